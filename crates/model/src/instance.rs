@@ -51,6 +51,7 @@ pub struct Instance {
     scenario_count: usize,
     variable_names: Option<Vec<String>>,
     scenario_names: Option<Vec<String>>,
+    pub(crate) probabilities: Option<Vec<f64>>,
 }
 
 impl Instance {
@@ -99,6 +100,7 @@ impl Instance {
             scenario_count,
             variable_names: None,
             scenario_names: None,
+            probabilities: None,
         })
     }
 
@@ -126,6 +128,28 @@ impl Instance {
     pub fn with_scenario_names(self, names: Vec<String>) -> Result<Self, Error> {
         check_names("scenario", &names, self.scenario_count)?;
         Ok(Self { scenario_names: Some(names), ..self })
+    }
+
+    /// The same problem with each coefficient in the interval from its least to its greatest value,
+    /// around the same nominal one.
+    pub fn enclosing_intervals(&self) -> Result<Self, Error> {
+        let boxed = self.clone().map_uncertain(|row| Ok(row.enclosing_intervals()))?;
+        Ok(Self { scenario_names: None, probabilities: None, ..boxed })
+    }
+
+    /// Replaces the coefficients of the objective and of each row, where they are uncertain, by as
+    /// many others that are uncertain too.
+    pub(crate) fn map_uncertain(
+        mut self,
+        replace: impl Fn(Coefficients) -> Result<Coefficients, Error>,
+    ) -> Result<Self, Error> {
+        let of_rows = self.rows.iter_mut().map(|row| &mut row.coefficients);
+        for coefficients in of_rows.chain([&mut self.objective]).filter(|c| !c.is_certain()) {
+            let own = std::mem::replace(coefficients, Coefficients::certain(Vec::new())?);
+            *coefficients = replace(own)?;
+        }
+        (self.kind, self.scenario_count) = shared_uncertainty(&self.objective, &self.rows)?;
+        Ok(self)
     }
 
     /// Which problem this is.

@@ -26,12 +26,13 @@ mod limits;
 mod linear;
 mod outcome;
 mod plan;
+mod probabilities;
 mod problems;
 mod scenario;
 mod solver;
 mod view;
 
-pub use concept::Concept;
+pub use concept::{Concept, Definition, Domain, Measure, Parameter};
 pub use error::Error;
 pub use feasibility::Violation;
 pub use generate::Family;

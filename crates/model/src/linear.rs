@@ -46,7 +46,7 @@ impl Variable {
 pub struct Row {
     name: String,
     columns: Vec<usize>,
-    coefficients: Coefficients,
+    pub(crate) coefficients: Coefficients,
     lower: f64,
     upper: f64,
     /// Whether results show the lower end as the right-hand side.

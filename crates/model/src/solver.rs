@@ -1,6 +1,6 @@
 //! The traits through which evaluation asks for optima without knowing who finds them.
 
-use crate::{Concept, Error, Instance, Limits, Outcome, Plan, Scenario};
+use crate::{Concept, Error, Instance, Limits, Outcome, Plan, Scenario, Solution};
 
 /// Solves one instance when its data are known.
 pub trait Oracle: Sync {
@@ -35,6 +35,35 @@ pub enum Criterion {
 pub trait Solver: Oracle {
     /// The best plan under `concept`.
     fn solve(&self, concept: Concept, limits: &Limits) -> Result<Outcome, Error>;
+
+    /// The same, but no worse than the best of `starts` that the concept allows, if the solver can
+    /// [assess](Solver::assess) them.
+    fn solve_from(
+        &self,
+        concept: Concept,
+        _starts: &[Plan],
+        limits: &Limits,
+    ) -> Result<Outcome, Error> {
+        self.solve(concept, limits)
+    }
+
+    /// What each of `plans` is sure to be worth under `concept`. It is `None` where the concept does
+    /// not allow the plan, or the solver cannot tell within the limits.
+    fn assess(
+        &self,
+        _concept: Concept,
+        plans: &[Plan],
+        _limits: &Limits,
+    ) -> Result<Vec<Option<Solution>>, Error> {
+        Ok(vec![None; plans.len()])
+    }
+
+    /// The ideal curve: for k = 1, 2, …, the plan whose k-th worst value over the scenarios is best.
+    ///
+    /// The constraints must be certain. It is `None` if the solver does not find such plans.
+    fn ideal_curve(&self, _limits: &Limits) -> Result<Option<Vec<Outcome>>, Error> {
+        Ok(None)
+    }
 
     /// The plan that is best in `criterion` among those no worse than `cap` in the other one.
     ///

@@ -34,10 +34,18 @@ pub enum Error {
 }
 
 /// A row of coefficients: its nominal values and the set that the true ones lie in.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Coefficients {
     nominal: Vec<f64>,
+    has_own_nominal: bool,
     pub(crate) set: Set,
+}
+
+/// Rows with the same values are equal, however their nominal ones came about.
+impl PartialEq for Coefficients {
+    fn eq(&self, other: &Self) -> bool {
+        self.nominal == other.nominal && self.set == other.set
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,25 +62,18 @@ impl Coefficients {
     /// Coefficients that are known.
     pub fn certain(values: Vec<f64>) -> Result<Self, Error> {
         check("the row", &values, values.len())?;
-        Ok(Self { nominal: values, set: Set::Certain })
+        Ok(Self { nominal: values, has_own_nominal: false, set: Set::Certain })
     }
 
     /// One list of coefficients for each scenario. The nominal values are their mean.
     pub fn from_scenarios(scenarios: Vec<Vec<f64>>) -> Result<Self, Error> {
         let first = scenarios.first().ok_or(Error::NoScenarios)?;
-        let mut sums = vec![0.0; first.len()];
-        let mut varies = vec![false; first.len()];
         for (k, scenario) in scenarios.iter().enumerate() {
             check(&format!("scenario {k}"), scenario, first.len())?;
-            for (i, &value) in scenario.iter().enumerate() {
-                sums[i] += value;
-                varies[i] |= value != first[i];
-            }
         }
-        // The mean of equal numbers must be that number, which summing does not ensure.
-        let mean = |i: usize| if varies[i] { sums[i] / scenarios.len() as f64 } else { first[i] };
-        let nominal = (0..first.len()).map(mean).collect();
-        Ok(Self { nominal, set: Set::Scenarios(scenarios, Cache::default()) })
+        let nominal = mean(&scenarios, &vec![1.0; scenarios.len()]);
+        let set = Set::Scenarios(scenarios, Cache::default());
+        Ok(Self { nominal, has_own_nominal: false, set })
     }
 
     /// An interval for each coefficient. The nominal values are the midpoints.
@@ -83,7 +84,7 @@ impl Coefficients {
             return Err(Error::Reversed { index, lower: lower[index], upper: upper[index] });
         }
         let nominal = lower.iter().zip(&upper).map(|(low, high)| (low + high) / 2.0).collect();
-        Ok(Self { nominal, set: Set::Intervals { lower, upper } })
+        Ok(Self { nominal, has_own_nominal: false, set: Set::Intervals { lower, upper } })
     }
 
     /// Replaces the nominal values. With intervals, each must lie in its own.
@@ -96,7 +97,37 @@ impl Coefficients {
             let (nominal, lower, upper) = (nominal[index], lower[index], upper[index]);
             return Err(Error::NominalOutside { index, nominal, lower, upper });
         }
-        Ok(Self { nominal, ..self })
+        Ok(Self { nominal, has_own_nominal: true, ..self })
+    }
+
+    /// Weights the mean of the scenarios, unless the row has [nominal values of its
+    /// own](Self::has_own_nominal) or no scenarios. The probabilities are zero or more, not all 0.
+    pub fn with_probabilities(mut self, probabilities: &[f64]) -> Result<Self, Error> {
+        if let Some(scenarios) = self.scenarios().filter(|_| !self.has_own_nominal) {
+            check("the list of probabilities", probabilities, scenarios.len())?;
+            self.nominal = mean(scenarios, probabilities);
+            check("the weighted mean", &self.nominal, self.len())?;
+        }
+        Ok(self)
+    }
+
+    /// Whether the nominal values were given, and are not just the mean or the midpoints.
+    pub fn has_own_nominal(&self) -> bool {
+        self.has_own_nominal
+    }
+
+    /// For scenarios, the least intervals that hold them and the nominal values, which stay. Any
+    /// other row is returned as it is.
+    #[must_use]
+    pub fn enclosing_intervals(self) -> Self {
+        let Some(scenarios) = self.scenarios() else { return self };
+        let (mut lower, mut upper) = (self.nominal.clone(), self.nominal.clone());
+        for scenario in scenarios {
+            for ((low, high), &value) in lower.iter_mut().zip(&mut upper).zip(scenario) {
+                (*low, *high) = (low.min(value), high.max(value));
+            }
+        }
+        Self { nominal: self.nominal, has_own_nominal: true, set: Set::Intervals { lower, upper } }
     }
 
     /// How the row is uncertain.
@@ -167,6 +198,31 @@ impl Coefficients {
             }
         }
     }
+}
+
+/// The weighted mean of one or more lists.
+///
+/// The mean of equal numbers is that number, and terms that cancel to within their rounding, as 0.1,
+/// 0.2 and −0.3 do, have the mean 0. Summing alone ensures neither.
+fn mean(lists: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
+    let first = &lists[0];
+    let (mut sums, mut sizes) = (vec![0.0; first.len()], vec![0.0; first.len()]);
+    let mut varies = vec![false; first.len()];
+    for (list, weight) in lists.iter().zip(weights) {
+        for (i, &value) in list.iter().enumerate() {
+            sums[i] += weight * value;
+            sizes[i] += weight * value.abs();
+            varies[i] |= value != first[i];
+        }
+    }
+    let total: f64 = weights.iter().sum();
+    let rounding = (lists.len() as f64).sqrt() * f64::EPSILON;
+    let mean = |i: usize| match varies[i] {
+        false => first[i],
+        true if sums[i].abs() <= rounding * sizes[i] => 0.0,
+        true => sums[i] / total,
+    };
+    (0..first.len()).map(mean).collect()
 }
 
 fn check(part: &str, values: &[f64], expected: usize) -> Result<(), Error> {
