@@ -1,10 +1,12 @@
 //! The result of a comparison, as plain data. Keys that do not apply are left out of its JSON.
 
-use robopt_model::{
-    Distribution, Instance, Kind, PlanView, Sense, Status, Structure, WorstCaseView,
-};
+use indexmap::IndexMap;
+use robopt_model::{Concept, Definition, Distribution, PlanView, Status, WorstCaseView};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_with::skip_serializing_none;
+
+use crate::findings::{Compromise, Recommendation, RowUse, Statistics};
+use crate::outline::{Names, Problem};
 
 /// One value for each scenario or sample, with `None` where there is no feasible one.
 pub type Curve = Vec<Option<f64>>;
@@ -25,12 +27,20 @@ pub struct Comparison {
     pub names: Names,
     /// How the curves' samples were drawn, if the instance has intervals.
     pub sampling: Option<Sampling>,
+    /// The probabilities of the listed scenarios, in their order, if any were given.
+    pub probabilities: Option<Vec<f64>>,
     /// One entry for each concept and parameter, then the given plans.
     pub plans: Vec<PlanResult>,
     /// The sorted optima. If sampled and cut short, those of the first samples only.
     pub optimal_curve: Option<Curve>,
     /// How far those are exact.
     pub optimal_curve_quality: Option<Quality>,
+    /// The probability of each step of the optimal curve, if the scenarios have any.
+    pub optimal_curve_probabilities: Option<Vec<f64>>,
+    /// For each k, the best k-th worst value that any one plan has. Its steps are all alike.
+    pub ideal_curve: Option<Curve>,
+    /// How far those are exact.
+    pub ideal_curve_quality: Option<Quality>,
     /// How far the plans' recovery curves are exact.
     pub recovery_curves_quality: Option<Quality>,
     /// The non-dominated `[nominal, worst]` points, best nominal value first.
@@ -39,6 +49,22 @@ pub struct Comparison {
     pub ac_wc_frontier_quality: Option<Quality>,
     /// Whether the frontier is a grid, or was cut short.
     pub ac_wc_frontier_approximate: Option<bool>,
+    /// A plan for each point of the frontier. Left out where that takes over a million values.
+    pub ac_wc_frontier_solutions: Option<Vec<PlanView>>,
+    /// The frontier's best bargain between its ends, if it has one.
+    pub compromise: Option<Compromise>,
+    /// The number of blocks, if the plans were cross-validated.
+    pub folds: Option<usize>,
+    /// Whether the plans of the folds are all proven, and no entry lacks one for want of time.
+    pub validation_quality: Option<Quality>,
+    /// The entry to act on.
+    #[serialize_always]
+    pub recommendation: Option<Recommendation>,
+    /// Why there is none. The same words are among the [notes](Self::notes).
+    pub no_recommendation: Option<String>,
+    /// What was read, decided and left out on the way from the files to the instance.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<String>,
     /// The concepts that gave no entry, and why.
     pub skipped: Vec<Skipped>,
     /// What else the user should know, such as why a framework is missing.
@@ -65,74 +91,6 @@ fn known_format<'a, D: Deserializer<'a>>(from: D) -> Result<u32, D::Error> {
             "the comparison has format {other}; this release reads format {}",
             Comparison::FORMAT
         ))),
-    }
-}
-
-/// The outline of an instance.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Problem {
-    /// `assignment`, `knapsack` or `model`.
-    pub kind: String,
-    /// Whether the objective is minimised or maximised.
-    pub sense: Sense,
-    /// The number of pairs, items or variables.
-    pub variables: usize,
-    /// Whether the objective is uncertain.
-    pub uncertain_objective: bool,
-    /// How many constraints are.
-    pub uncertain_constraints: usize,
-}
-
-impl Problem {
-    pub(crate) fn new(instance: &Instance) -> Self {
-        Self {
-            kind: instance.structure().name().to_owned(),
-            sense: instance.sense(),
-            variables: instance.variables().len(),
-            uncertain_objective: !instance.objective().is_certain(),
-            uncertain_constraints: instance.uncertain_rows().len(),
-        }
-    }
-}
-
-/// The names behind the indices in a comparison. Where the user gave none, they are positions.
-#[skip_serializing_none]
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Names {
-    /// A knapsack's items.
-    pub items: Option<Vec<String>>,
-    /// An assignment's rows.
-    pub rows: Option<Vec<String>>,
-    /// An assignment's columns.
-    pub columns: Option<Vec<String>>,
-    /// The listed scenarios.
-    pub scenarios: Option<Vec<String>>,
-}
-
-impl Names {
-    pub(crate) fn new(instance: &Instance) -> Self {
-        fn list<'a>(
-            count: usize,
-            name: impl Fn(usize) -> std::borrow::Cow<'a, str>,
-        ) -> Vec<String> {
-            (0..count).map(|index| name(index).into_owned()).collect()
-        }
-        let mut names = Self::default();
-        match instance.structure() {
-            Structure::Assignment(shape) => {
-                names.rows = Some(list(shape.rows(), |i| shape.row_name(i)));
-                names.columns = Some(list(shape.columns(), |j| shape.column_name(j)));
-            }
-            Structure::Knapsack(_) => {
-                names.items = Some(list(instance.variables().len(), |j| instance.variable_name(j)));
-            }
-            _ => {}
-        }
-        names.scenarios = (instance.kind() == Kind::Scenarios)
-            .then(|| list(instance.scenario_count(), |k| instance.scenario_name(k)));
-        names
     }
 }
 
@@ -182,8 +140,11 @@ pub struct PlanResult {
     pub label: String,
     /// The concept's [name](robopt_model::Concept::name), or [`PlanResult::GIVEN`].
     pub concept: String,
-    /// Γ, Ω or K.
+    /// The first of its parameters, such as Γ.
     pub parameter: Option<f64>,
+    /// All of them, by name. Comparisons from release 0.1.0 have only the first.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub parameters: IndexMap<String, f64>,
     /// What is known. A given plan is `feasible`, or `infeasible` if it [breaks](Self::breaks) a rule.
     pub status: Status,
     /// The concept's own objective.
@@ -228,19 +189,42 @@ pub struct PlanResult {
     pub violation_probability: Option<f64>,
     /// Its 95% [confidence interval](crate::confidence_interval).
     pub violation_interval: Option<[f64; 2]>,
+    /// Its values over the scenarios or samples, in a few numbers.
+    pub statistics: Option<Statistics>,
+    /// How it uses the uncertain rows and the budgets: at most 20, the riskiest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<RowUse>,
     /// The values over the scenarios or samples, without recovery.
     pub scenario_curve: Option<Curve>,
-    /// The same values in the order of the listed scenarios.
+    /// The probability of each step of that curve, if the scenarios have any.
+    pub scenario_curve_probabilities: Option<Vec<f64>>,
+    /// The curve's values in the order of the listed scenarios.
     pub scenario_values: Option<Curve>,
     /// For each K from 0, the curve of the best values within K changes.
     pub recovery_curves: Option<Vec<Curve>>,
     /// The curve over the test scenarios.
     pub test_curve: Option<Curve>,
+    /// The probability of each step of that curve, if the test scenarios have any.
+    pub test_curve_probabilities: Option<Vec<f64>>,
+    /// Its values over the test scenarios, in a few numbers.
+    pub test_statistics: Option<Statistics>,
+    /// For each listed scenario in order, the value of the plan that this concept gives without
+    /// the scenario's block.
+    pub validation_values: Option<Curve>,
+    /// Those values in a few numbers.
+    pub validation_statistics: Option<Statistics>,
 }
 
 impl PlanResult {
     /// The concept of a plan that the user gave.
     pub const GIVEN: &'static str = "given";
+
+    /// The concept with its parameters, unless the plan was given.
+    pub fn concept(&self) -> Option<Concept> {
+        let later = self.parameters.values().skip(1).copied();
+        let values: Vec<f64> = self.parameter.into_iter().chain(later).collect();
+        Definition::named(&self.concept)?.concept(&values).ok()
+    }
 
     /// Whether the plan keeps every rule throughout the uncertainty set.
     pub fn is_safe(&self) -> bool {

@@ -19,6 +19,8 @@ pub enum Framework {
     PriceOfRobustness,
     /// By every entry of the sorted values over the test scenarios.
     TestCurve,
+    /// By the mean, the mean of the worst tenth and the risk on scenarios that were held out in turn.
+    CrossValidation,
 }
 
 impl Framework {
@@ -30,6 +32,7 @@ impl Framework {
         Self::AcWcCurve,
         Self::PriceOfRobustness,
         Self::TestCurve,
+        Self::CrossValidation,
     ];
 
     /// The name in files.
@@ -41,6 +44,7 @@ impl Framework {
             Self::AcWcCurve => "ac-wc-curve",
             Self::PriceOfRobustness => "price-of-robustness",
             Self::TestCurve => "test-curve",
+            Self::CrossValidation => "cross-validation",
         }
     }
 
@@ -53,6 +57,7 @@ impl Framework {
             Self::AcWcCurve => "AC-WC curve",
             Self::PriceOfRobustness => "Price of robustness",
             Self::TestCurve => "Test curve",
+            Self::CrossValidation => "Cross-validation",
         }
     }
 }

@@ -24,8 +24,10 @@
 
 mod ac_wc;
 mod comparison;
+mod findings;
 mod framework;
 mod options;
+mod outline;
 mod pipeline;
 mod plans;
 mod price_of_robustness;
@@ -37,11 +39,13 @@ mod scenario_curve;
 mod solves;
 pub mod study;
 
-pub use comparison::{
-    Comparison, Curve, Exposure, Names, PlanResult, Problem, Quality, Sampling, Skipped,
-};
+pub use comparison::{Comparison, Curve, Exposure, PlanResult, Quality, Sampling, Skipped};
+pub use findings::{Compromise, Evidence, Gain, Gains, Recommendation, RowUse, Rule, Statistics};
 pub use framework::Framework;
 pub use options::{Context, Options, Progress};
+pub use outline::{Names, Problem};
 pub use pipeline::compare;
 pub use price_of_robustness::confidence_interval;
-pub use robopt_model::{Concept, Distribution, Error, PlanView, Sense, Solver, Status};
+pub use robopt_model::{
+    Concept, Definition, Distribution, Error, Kind, Measure, PlanView, Sense, Solver, Status,
+};

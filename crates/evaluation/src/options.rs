@@ -100,6 +100,10 @@ pub struct Context<'a> {
     /// The same problem with other data, which no plan was made for. Its variables must have the
     /// same names and order, as they do when `robopt-formats` reads test data.
     pub test: Option<&'a Instance>,
+    /// What the readers had to say, to be kept with the result.
+    pub notices: Vec<String>,
+    /// What the input calls the objective.
+    pub objective_name: Option<String>,
     /// Ends the comparison early, with the plans found so far.
     pub interrupt: Interrupt,
     /// Called from any thread as the work goes on.

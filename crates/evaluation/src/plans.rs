@@ -28,6 +28,7 @@ pub(crate) fn solved(instance: &Instance, concept: Concept, outcome: &Outcome) -
     PlanResult {
         concept: concept.name().to_owned(),
         parameter: concept.parameter(),
+        parameters: concept.parameters().map(|(p, value)| (p.key.to_owned(), value)).collect(),
         status: outcome.status(),
         value: outcome.value(),
         bound: outcome.bound.filter(|bound| bound.is_finite()),
@@ -49,6 +50,7 @@ pub(crate) fn entry(instance: &Instance, label: String, plan: Option<&Plan>) -> 
         label,
         concept: PlanResult::GIVEN.to_owned(),
         parameter: None,
+        parameters: Default::default(),
         status: if breaks.is_some() { Status::Infeasible } else { Status::Feasible },
         value: None,
         bound: None,
@@ -72,6 +74,13 @@ pub(crate) fn entry(instance: &Instance, label: String, plan: Option<&Plan>) -> 
         scenario_values: None,
         recovery_curves: None,
         test_curve: None,
+        test_curve_probabilities: None,
+        test_statistics: None,
+        statistics: None,
+        scenario_curve_probabilities: None,
+        validation_values: None,
+        validation_statistics: None,
+        rows: Vec::new(),
     }
 }
 

@@ -30,6 +30,7 @@ mod probabilities;
 mod problems;
 mod scenario;
 mod solver;
+mod subset;
 mod view;
 
 pub use concept::{Concept, Definition, Domain, Measure, Parameter};

@@ -70,6 +70,15 @@ pub trait Solver: Oracle {
     /// The cap is in the user's own sense, and the constraints must be certain.
     fn trade_off(&self, criterion: Criterion, cap: f64, limits: &Limits) -> Result<Outcome, Error>;
 
+    /// A solver like this one for `part`, which is this one's instance with [only the
+    /// scenarios](Instance::with_scenarios_only) `kept`. Cross-validation needs it.
+    ///
+    /// It may take over the optimum of a scenario that both have, but no plan and nothing else that
+    /// the other scenarios have shaped.
+    fn for_part<'a>(&self, _part: &'a Instance, _kept: &[usize]) -> Option<Box<dyn Solver + 'a>> {
+        None
+    }
+
     /// Whether solves queue for a solver that serves one caller at a time.
     ///
     /// A caller with many solves then starts each one's clock only when its turn has come.
