@@ -39,7 +39,8 @@ impl Instance {
             .or_else(|| self.uncertain_rows().find_map(|row| self.row_violation(row, plan, region)))
     }
 
-    /// The first bound, demand for a whole value or certain row that `plan` breaks.
+    /// The first bound, demand for a whole value or certain row that `plan` breaks. In a network,
+    /// the plan must be a simple path.
     ///
     /// # Panics
     /// If the plan does not have one value for each variable.
@@ -58,6 +59,9 @@ impl Instance {
             if !value.is_finite() || (value - limit).abs() > slack {
                 return Some(Violation { name: self.variable_name(j).into_owned(), value, limit });
             }
+        }
+        if let Structure::Path(network) = self.structure() {
+            return network.follow(plan).err();
         }
         let mut certain = self.rows().iter().filter(|row| row.coefficients().is_certain());
         certain.find_map(|row| self.violation_with(row, row.coefficients().nominal(), plan))

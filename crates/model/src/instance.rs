@@ -36,7 +36,9 @@ impl Sense {
 
 /// An optimisation problem with uncertain data.
 ///
-/// Build one with [`Instance::assignment`], [`Instance::knapsack`] or [`Instance::model`].
+/// Build one with [`Instance::assignment`], [`Instance::knapsack`], [`Instance::path`] or
+/// [`Instance::model`].
+///
 /// Scenario k of every row happens together, and scenarios are never mixed with intervals.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
@@ -114,7 +116,7 @@ impl Instance {
         Ok(Self { constant, ..self })
     }
 
-    /// Names the variables of a model or the items of a knapsack.
+    /// Names the variables of a model, the items of a knapsack or the arcs of a network.
     pub fn with_variable_names(self, names: Vec<String>) -> Result<Self, Error> {
         require!(
             !matches!(self.structure, Structure::Assignment(_)),
@@ -222,6 +224,7 @@ impl Instance {
             (Structure::Assignment(assignment), None) => assignment.pair_name(index).into(),
             (Structure::Knapsack(_), None) => format!("item {index}").into(),
             (Structure::Model, None) => format!("x{index}").into(),
+            (Structure::Path(network), None) => network.arc_name(index).into(),
         }
     }
 

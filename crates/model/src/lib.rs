@@ -1,9 +1,9 @@
 //! Uncertain optimisation problems, and what solvers say about them.
 //!
-//! An [`Instance`] is an assignment, a knapsack or any linear model. All three present themselves
-//! in the same way, as [`Variable`]s, an objective and [`Row`]s, so a [`Concept`] of robustness is
-//! written once for all of them. This crate holds data and the [`Oracle`] and [`Solver`] traits.
-//! It solves nothing and reads no files.
+//! An [`Instance`] is an assignment, a knapsack, a shortest path or any linear model. All present
+//! themselves in the same way, as [`Variable`]s, an objective and [`Row`]s, so a [`Concept`] of
+//! robustness is written once for all of them. This crate holds data and the [`Oracle`] and
+//! [`Solver`] traits. It solves nothing and reads no files.
 //!
 //! ```
 //! use robopt_model::{Coefficients, Instance, Plan, Region};
@@ -24,6 +24,7 @@ mod generate;
 mod instance;
 mod limits;
 mod linear;
+mod network;
 mod outcome;
 mod plan;
 mod probabilities;
@@ -40,6 +41,7 @@ pub use generate::Family;
 pub use instance::{Instance, Sense};
 pub use limits::{Interrupt, Limits};
 pub use linear::{Row, Variable};
+pub use network::Network;
 pub use outcome::{Outcome, Solution, Status, Stop, WorstCase};
 pub use plan::Plan;
 pub use problems::{Assignment, Knapsack, Structure};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::error::require;
 use crate::instance::{check_names, name_or_position};
-use crate::{Coefficients, Error, Instance, Plan, Row, Sense, Variable};
+use crate::{Coefficients, Error, Instance, Network, Plan, Row, Sense, Variable};
 
 /// Which problem an instance is.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,24 +16,28 @@ pub enum Structure {
     Knapsack(Knapsack),
     /// Any linear or mixed-integer program.
     Model,
+    /// Travel from a source to a target.
+    Path(Network),
 }
 
 impl Structure {
-    /// The problem's name: `assignment`, `knapsack` or `model`.
+    /// The problem's name: `assignment`, `knapsack`, `model` or `path`.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Assignment(_) => "assignment",
             Self::Knapsack(_) => "knapsack",
             Self::Model => "model",
+            Self::Path(_) => "path",
         }
     }
 
-    /// What one variable stands for: `pair`, `item` or `variable`.
+    /// What one variable stands for: `pair`, `item`, `variable` or `arc`.
     pub fn variable_noun(&self) -> &'static str {
         match self {
             Self::Assignment(_) => "pair",
             Self::Knapsack(_) => "item",
             Self::Model => "variable",
+            Self::Path(_) => "arc",
         }
     }
 }

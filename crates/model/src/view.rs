@@ -10,8 +10,8 @@ use crate::{Coefficients, Instance, Plan, Row, Scenario, Structure, WorstCase};
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum PlanView {
-    /// Each row's column in an assignment, with `None` for a row that is left unmatched, or the
-    /// packed items of a knapsack. Both count from 0.
+    /// Each row's column in an assignment, with `None` for a row that is left unmatched, the
+    /// packed items of a knapsack, or the arcs of a route in the order of travel. All count from 0.
     Indices(Vec<Option<usize>>),
     /// The value of every variable of a model, by name, in the model's order.
     Values(IndexMap<String, f64>),
@@ -23,6 +23,10 @@ impl PlanView {
         match instance.structure() {
             Structure::Assignment(shape) => Self::Indices(shape.matching(plan)),
             Structure::Knapsack(_) => Self::Indices(plan.support().map(Some).collect()),
+            Structure::Path(network) => {
+                let arcs = network.route(plan).unwrap_or_else(|| plan.support().collect());
+                Self::Indices(arcs.into_iter().map(Some).collect())
+            }
             Structure::Model => {
                 // Adding zero turns −0 into 0.
                 let named = |(j, value)| (instance.variable_name(j).into_owned(), value + 0.0);
@@ -59,6 +63,11 @@ pub enum WorstCaseView {
         /// is the end that the model states as such.
         rows: IndexMap<String, IndexMap<String, f64>>,
     },
+    /// The data of a network.
+    Path {
+        /// Each arc's cost.
+        costs: Vec<f64>,
+    },
 }
 
 impl WorstCaseView {
@@ -81,6 +90,7 @@ impl WorstCaseView {
                 Self::Knapsack { profits: scenario.objective().to_vec(), weights }
             }
             Structure::Model => model_view(instance, scenario),
+            Structure::Path(_) => Self::Path { costs: scenario.objective().to_vec() },
         }
     }
 }

@@ -1,9 +1,9 @@
-//! Exact assignment and knapsack solvers on plain slices.
+//! Exact assignment, knapsack and shortest-path solvers on plain slices.
 //!
-//! Both take any finite real data, and both can be stopped. They count their work in units of
-//! about a microsecond, and pass the count to the rule that decides when to stop. Each can
-//! also find the best plan within a number of changes of a given one: see [`Assignment::recover`]
-//! and [`Knapsack::recover`].
+//! The first two take any finite real data, and paths any costs of zero or more. Long searches can
+//! be stopped: they count their work in units of about a microsecond, and pass the count to the
+//! rule that decides. Each solver can also find the best plan within a number of changes of a given
+//! one: see [`Assignment::recover`], [`Knapsack::recover`] and [`Graph::recover`].
 //!
 //! ```
 //! use robopt_subsolvers::{Assignment, Knapsack};
@@ -23,10 +23,12 @@ mod assignment;
 mod error;
 mod grid;
 mod knapsack;
+mod path;
 mod recovery;
 
 pub use assignment::{Assignment, Matching, Shortage, Unmatched};
 pub use error::Error;
 pub use grid::Grid;
 pub use knapsack::{Knapsack, Packing};
+pub use path::{Graph, Step, Tree};
 pub use recovery::{Progress, Recovered};

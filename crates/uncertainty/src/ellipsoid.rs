@@ -119,6 +119,12 @@ impl<'a> Ellipsoid<'a> {
         })
     }
 
+    /// For each factor, its scenario k and the length by which it multiplies scenario k − centre.
+    /// The centre is the mean of these scenarios, weighted by the squares of the lengths.
+    pub fn supports(&self) -> &'a [(usize, f64)] {
+        &self.fit.factors
+    }
+
     /// The member of the ellipsoid, scaled by |`omega`|, that makes `member · point` highest, or
     /// lowest if `omega` is negative.
     pub(crate) fn extreme(&self, point: &[f64], omega: f64) -> Vec<f64> {

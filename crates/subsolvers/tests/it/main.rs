@@ -2,4 +2,5 @@
 
 mod assignment;
 mod knapsack;
+mod path;
 mod recovery;
