@@ -30,6 +30,7 @@ mod name_list;
 mod names;
 mod options;
 mod plan;
+mod rules;
 mod source;
 mod summary;
 mod table;

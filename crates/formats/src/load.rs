@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::source::{self, Content};
 use crate::summary::summarize;
 use crate::table::{self, Sheet};
-use crate::{Error, ReadOptions, json};
+use crate::{Error, ReadOptions, json, rules};
 
 /// An instance, and what a user should know about how it was read.
 #[derive(Clone, Debug)]
@@ -33,7 +33,12 @@ pub fn read_instance(path: &Path, options: &ReadOptions) -> Result<Loaded, Error
             return json::read_stream(stream, options);
         }
         match Content::read(path, options.encoding, notices)? {
-            Content::Json(text) => json::read(&text, options),
+            Content::Json(text) => {
+                let instance = json::read(&text, options)?;
+                rules::check_required(&instance, notices)
+                    .map_err(|fault| fault.error.at("required"))?;
+                Ok(instance)
+            }
             Content::Model(format, text) => {
                 let model = model.insert(Box::new(Model::parse(format, text, notices)?));
                 model.instance(options, notices, &mut table_notices)

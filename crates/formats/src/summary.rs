@@ -13,7 +13,11 @@ pub(crate) fn summarize(instance: &Instance) -> String {
         _ => {}
     }
     parts.push(format!("{} uncertain", uncertain(instance)));
-    format!("{}: {}", instance.structure().name(), parts.join(", "))
+    let problem = match instance.structure() {
+        Structure::Projects(_) => "project list",
+        other => other.name(),
+    };
+    format!("{problem}: {}", parts.join(", "))
 }
 
 fn size(instance: &Instance) -> Vec<String> {
@@ -24,6 +28,18 @@ fn size(instance: &Instance) -> Vec<String> {
     };
     match instance.structure() {
         Structure::Knapsack(_) => vec![counted(variables.len(), "item")],
+        Structure::Projects(list) => {
+            let rules = list.rules();
+            let counts = [
+                (variables.len(), "item"),
+                (instance.budgets().len(), "budget"),
+                (rules.required.len(), "required item"),
+                (rules.groups.len(), "group"),
+                (rules.needs.len(), "prerequisite"),
+            ];
+            let present = counts.into_iter().filter(|(count, _)| *count > 0);
+            present.map(|(count, noun)| counted(count, noun)).collect()
+        }
         Structure::Assignment(shape) => {
             let mut parts = vec![counted(shape.rows(), "row"), counted(shape.columns(), "column")];
             let forbidden = variables.iter().filter(|pair| pair.upper == 0.0).count();
@@ -46,6 +62,7 @@ fn uncertain(instance: &Instance) -> String {
     let count = instance.uncertain_rows().len();
     let (objective, rows) = match instance.structure() {
         Structure::Knapsack(_) => ("profits", "weights".to_owned()),
+        Structure::Projects(_) => ("profits", counted(count, "budget")),
         Structure::Assignment(_) => ("costs", counted(count, "row")),
         _ => ("objective", counted(count, "row")),
     };

@@ -97,6 +97,7 @@ impl Instance {
     pub fn row_limits(&self, row: &Row) -> (f64, f64) {
         match self.structure() {
             Structure::Knapsack(knapsack) => (row.lower(), knapsack.room()),
+            Structure::Projects(_) => (row.lower(), crate::Projects::room(row)),
             _ => (row.lower(), row.upper()),
         }
     }

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use robopt_uncertainty::Worst;
 
 use crate::error::require;
-use crate::{Coefficients, Error, Harm, Kind, Plan, Region, Row, Structure, Variable};
+use crate::{Coefficients, Error, Gap, Harm, Kind, Plan, Region, Row, Structure, Variable};
 
 /// Whether the objective is a cost or a gain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -54,6 +54,8 @@ pub struct Instance {
     variable_names: Option<Vec<String>>,
     scenario_names: Option<Vec<String>>,
     pub(crate) probabilities: Option<Vec<f64>>,
+    objective_name: Option<String>,
+    pub(crate) gaps: Vec<Gap>,
 }
 
 impl Instance {
@@ -103,6 +105,8 @@ impl Instance {
             variable_names: None,
             scenario_names: None,
             probabilities: None,
+            objective_name: None,
+            gaps: Vec::new(),
         })
     }
 
@@ -126,6 +130,32 @@ impl Instance {
         Ok(Self { variable_names: Some(names), ..self })
     }
 
+    /// Says what the objective measures, in the user's own word, such as `NPV` or `Minutes`.
+    #[must_use]
+    pub fn with_objective_name(self, name: impl Into<String>) -> Self {
+        Self { objective_name: Some(name.into()), ..self }
+    }
+
+    /// Says what a knapsack's weights measure, which becomes the name of its row.
+    pub fn with_weight_name(mut self, name: impl Into<String>) -> Result<Self, Error> {
+        require!(
+            matches!(self.structure, Structure::Knapsack(_)),
+            "only a knapsack has one weight"
+        );
+        self.rows[0].name = name.into();
+        Ok(self)
+    }
+
+    /// Replaces the objective's coefficients. Whatever was said of the scenarios is dropped: their
+    /// names, probabilities and gaps.
+    pub fn with_objective(self, objective: Coefficients) -> Result<Self, Error> {
+        let (given, count) = (objective.len(), self.variables.len());
+        require!(given == count, "the objective has {given} coefficients for {count} variables");
+        let (kind, scenario_count) = shared_uncertainty(&objective, &self.rows)?;
+        let (scenario_names, probabilities, gaps) = Default::default();
+        Ok(Self { objective, kind, scenario_count, scenario_names, probabilities, gaps, ..self })
+    }
+
     /// Names the scenarios.
     pub fn with_scenario_names(self, names: Vec<String>) -> Result<Self, Error> {
         check_names("scenario", &names, self.scenario_count)?;
@@ -136,7 +166,7 @@ impl Instance {
     /// around the same nominal one.
     pub fn enclosing_intervals(&self) -> Result<Self, Error> {
         let boxed = self.clone().map_uncertain(|row| Ok(row.enclosing_intervals()))?;
-        Ok(Self { scenario_names: None, probabilities: None, ..boxed })
+        Ok(Self { scenario_names: None, probabilities: None, gaps: Vec::new(), ..boxed })
     }
 
     /// Replaces the coefficients of the objective and of each row, where they are uncertain, by as
@@ -209,6 +239,11 @@ impl Instance {
         self.variable_names.as_deref()
     }
 
+    /// What the objective measures, if the user has a word of their own for it.
+    pub fn objective_name(&self) -> Option<&str> {
+        self.objective_name.as_deref()
+    }
+
     /// The names given to the scenarios, if any were.
     pub fn scenario_names(&self) -> Option<&[String]> {
         self.scenario_names.as_deref()
@@ -222,7 +257,9 @@ impl Instance {
         match (&self.structure, &self.variable_names) {
             (_, Some(names)) => Cow::from(&names[index]),
             (Structure::Assignment(assignment), None) => assignment.pair_name(index).into(),
-            (Structure::Knapsack(_), None) => format!("item {index}").into(),
+            (Structure::Knapsack(_) | Structure::Projects(_), None) => {
+                format!("item {index}").into()
+            }
             (Structure::Model, None) => format!("x{index}").into(),
             (Structure::Path(network), None) => network.arc_name(index).into(),
         }

@@ -44,7 +44,7 @@ impl Variable {
 /// any other coefficient.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
-    name: String,
+    pub(crate) name: String,
     columns: Vec<usize>,
     pub(crate) coefficients: Coefficients,
     lower: f64,

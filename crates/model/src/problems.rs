@@ -4,7 +4,10 @@ use std::borrow::Cow;
 
 use crate::error::require;
 use crate::instance::{check_names, name_or_position};
-use crate::{Coefficients, Error, Instance, Network, Plan, Row, Sense, Variable};
+use crate::{Coefficients, Error, Instance, Network, Plan, Projects, Row, Sense, Variable};
+
+/// The share by which a load may exceed a capacity or a budget, for the rounding of its sum.
+pub(crate) const ROOM: f64 = 1e-12;
 
 /// Which problem an instance is.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,14 +21,17 @@ pub enum Structure {
     Model,
     /// Travel from a source to a target.
     Path(Network),
+    /// Choose items within several budgets, and by some rules.
+    Projects(Projects),
 }
 
 impl Structure {
-    /// The problem's name: `assignment`, `knapsack`, `model` or `path`.
+    /// The problem's name: `assignment`, `knapsack`, `model`, `path` or `projects`.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Assignment(_) => "assignment",
             Self::Knapsack(_) => "knapsack",
+            Self::Projects(_) => "projects",
             Self::Model => "model",
             Self::Path(_) => "path",
         }
@@ -35,7 +41,7 @@ impl Structure {
     pub fn variable_noun(&self) -> &'static str {
         match self {
             Self::Assignment(_) => "pair",
-            Self::Knapsack(_) => "item",
+            Self::Knapsack(_) | Self::Projects(_) => "item",
             Self::Model => "variable",
             Self::Path(_) => "arc",
         }
@@ -164,7 +170,7 @@ impl Knapsack {
 
     /// The greatest load that fits: the capacity and one part in 10¹², so that 0.1 + 0.2 fits 0.3.
     pub fn room(&self) -> f64 {
-        self.capacity * (1.0 + 1e-12)
+        self.capacity * (1.0 + ROOM)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{Coefficients, Instance, Plan, Row, Scenario, Structure, WorstCase};
 #[non_exhaustive]
 pub enum PlanView {
     /// Each row's column in an assignment, with `None` for a row that is left unmatched, the
-    /// packed items of a knapsack, or the arcs of a route in the order of travel. All count from 0.
+    /// chosen items, or the arcs of a route in the order of travel. All count from 0.
     Indices(Vec<Option<usize>>),
     /// The value of every variable of a model, by name, in the model's order.
     Values(IndexMap<String, f64>),
@@ -22,7 +22,9 @@ impl PlanView {
     pub fn new(instance: &Instance, plan: &Plan) -> Self {
         match instance.structure() {
             Structure::Assignment(shape) => Self::Indices(shape.matching(plan)),
-            Structure::Knapsack(_) => Self::Indices(plan.support().map(Some).collect()),
+            Structure::Knapsack(_) | Structure::Projects(_) => {
+                Self::Indices(plan.support().map(Some).collect())
+            }
             Structure::Path(network) => {
                 let arcs = network.route(plan).unwrap_or_else(|| plan.support().collect());
                 Self::Indices(arcs.into_iter().map(Some).collect())
@@ -68,6 +70,13 @@ pub enum WorstCaseView {
         /// Each arc's cost.
         costs: Vec<f64>,
     },
+    /// The data of a project list.
+    Projects {
+        /// Each item's profit.
+        profits: Vec<f64>,
+        /// Each item's weight in each budget, by the budget's name.
+        budgets: IndexMap<String, Vec<f64>>,
+    },
 }
 
 impl WorstCaseView {
@@ -88,6 +97,16 @@ impl WorstCaseView {
                 let certain = instance.rows()[0].coefficients().nominal();
                 let weights = scenario.rows().first().map_or(certain, Vec::as_slice).to_vec();
                 Self::Knapsack { profits: scenario.objective().to_vec(), weights }
+            }
+            Structure::Projects(_) => {
+                let mut realised = scenario.rows().iter();
+                let weights = |budget: &Row| {
+                    let set = budget.coefficients();
+                    let values = if set.is_certain() { None } else { realised.next() };
+                    (budget.name().to_owned(), values.map_or(set.nominal(), Vec::as_slice).to_vec())
+                };
+                let budgets = instance.budgets().iter().map(weights).collect();
+                Self::Projects { profits: scenario.objective().to_vec(), budgets }
             }
             Structure::Model => model_view(instance, scenario),
             Structure::Path(_) => Self::Path { costs: scenario.objective().to_vec() },

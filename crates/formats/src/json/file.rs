@@ -12,10 +12,11 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::arrays::{List, Matrix, Number};
 use super::{schema, spelling};
 
-/// The format number that this release reads and writes.
-pub(super) const FORMAT: u64 = 1;
+/// The format numbers that this release reads. A file is written with the first unless it holds
+/// something that the first release could not read.
+pub(super) const FORMATS: [u64; 2] = [1, 2];
 
-/// An assignment or a knapsack problem whose data may be uncertain.
+/// A problem whose data may be uncertain.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with the keys `format` and `problem`")]
 #[schemars(title = "robopt instance", transform = schema::demand_keys_of_problem)]
@@ -24,12 +25,12 @@ pub(super) struct InstanceFile<'a> {
     #[serde(rename = "$schema", skip_serializing_if = "Option::is_none")]
     pub(super) schema: Option<String>,
     /// The version of the file format.
-    #[schemars(extend("const" = FORMAT))]
+    #[schemars(extend("enum" = FORMATS))]
     #[serde(deserialize_with = "spelling::whole")]
     pub(super) format: u64,
     #[serde(deserialize_with = "spelling::word")]
     pub(super) problem: Problem,
-    /// Whether an assignment minimises, the default, or maximises. A knapsack maximises.
+    /// Whether an assignment minimises, the default, or maximises. Items maximise their profit.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[serde(default, deserialize_with = "spelling::optional_word")]
     #[schemars(schema_with = "schema::sense")]
@@ -43,12 +44,49 @@ pub(super) struct InstanceFile<'a> {
     /// The cost of each pair of an assignment, row by row. `null` forbids a pair.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) costs: Option<Quantity<Matrix<'a>>>,
-    /// The profit of each item of a knapsack.
+    /// The profit of each item.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) profits: Option<Quantity<List<'a>>>,
     /// The weight of each item of a knapsack, zero or more.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) weights: Option<Quantity<List<'a>>>,
+    /// The budgets of a project list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1))]
+    pub(super) budgets: Option<Vec<Budget<'a>>>,
+    /// The items that a project list must choose, counted from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) required: Option<Vec<usize>>,
+    /// Groups of alternatives in a project list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) at_most_one: Option<Vec<Group>>,
+    /// Pairs of an item and another that must be chosen with it, counted from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) needs: Option<Vec<(usize, usize)>>,
+    /// The probability of each scenario. They sum to 1 within 1%, and by default are equal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) probabilities: Option<List<'a>>,
+}
+
+/// A quantity of which the chosen items may use only so much.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an object with `name`, `limit` and `weights`")]
+pub(super) struct Budget<'a> {
+    pub(super) name: String,
+    /// The most that may be used.
+    #[schemars(with = "f64", range(min = 0))]
+    pub(super) limit: Number,
+    /// How much each item uses.
+    pub(super) weights: Quantity<List<'a>>,
+}
+
+/// Items of which at most one may be chosen.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an object with `name` and `items`")]
+pub(super) struct Group {
+    pub(super) name: String,
+    /// The items, counted from 0.
+    pub(super) items: Vec<usize>,
 }
 
 /// Which problem the file holds.
@@ -57,6 +95,28 @@ pub(super) struct InstanceFile<'a> {
 pub(super) enum Problem {
     Assignment,
     Knapsack,
+    Projects,
+}
+
+impl Problem {
+    /// The keys that it may have, beside those that every problem may.
+    pub(super) fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Assignment => &["costs", "names.rows", "names.columns"],
+            Self::Knapsack => &["capacity", "profits", "weights", "names.items", "names.weight"],
+            Self::Projects => {
+                &["profits", "budgets", "required", "at_most_one", "needs", "names.items"]
+            }
+        }
+    }
+
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Assignment => "an assignment",
+            Self::Knapsack => "a knapsack",
+            Self::Projects => "a project list",
+        }
+    }
 }
 
 /// Names to show in place of positions. No list may hold a name twice.
@@ -71,6 +131,12 @@ pub(super) struct Names {
     pub(super) columns: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) scenarios: Option<Vec<String>>,
+    /// What the costs or the profits measure, such as `Minutes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) objective: Option<String>,
+    /// What the weights of a knapsack measure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) weight: Option<String>,
 }
 
 /// Numbers that are known, or the set that they lie in.

@@ -2,6 +2,8 @@
 
 mod arrays;
 mod file;
+mod projects;
+mod quantities;
 mod read;
 mod schema;
 mod spelling;

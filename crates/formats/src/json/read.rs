@@ -2,13 +2,13 @@
 
 use std::io::{BufReader, Read};
 
-use robopt_model::{Assignment, Coefficients, Instance, Sense};
+use robopt_model::{Assignment, Instance, Sense};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::arrays::{List, Matrix};
-use super::file::{FORMAT, InstanceFile, Names, Problem, Quantity, Set};
-use crate::error::{counted, refuse};
+use super::file::{FORMATS, InstanceFile, Names, Problem};
+use super::quantities::{check_alike, coefficients};
+use crate::error::refuse;
 use crate::{Error, ReadOptions};
 
 /// Reads the text of an instance file.
@@ -71,8 +71,8 @@ fn explain(error: &serde_json::Error, path: &str) -> Error {
 }
 
 fn check_format(format: u64) -> Result<(), Error> {
-    if format != FORMAT {
-        refuse!(at "format"; "unknown format number {format}; this release reads format {FORMAT}");
+    if !FORMATS.contains(&format) {
+        refuse!(at "format"; "unknown format number {format}; this release reads formats 1 and 2");
     }
     Ok(())
 }
@@ -80,24 +80,49 @@ fn check_format(format: u64) -> Result<(), Error> {
 impl InstanceFile<'_> {
     fn into_instance(mut self, options: &ReadOptions) -> Result<Instance, Error> {
         check_format(self.format)?;
+        self.refuse_foreign_keys()?;
         let mut names = self.names.take().unwrap_or_default();
-        let scenarios = names.scenarios.take();
-        let instance = match self.problem {
+        let (scenarios, objective) = (names.scenarios.take(), names.objective.take());
+        let probabilities = self.probabilities.take();
+        let mut instance = match self.problem {
             Problem::Assignment => self.into_assignment(names, options)?,
             Problem::Knapsack => self.into_knapsack(names, options)?,
+            Problem::Projects => self.into_projects(names, options)?,
         };
-        named(instance, scenarios, "scenarios", Instance::with_scenario_names)
+        if let Some(name) = objective {
+            instance = instance.with_objective_name(name);
+        }
+        let instance = named(instance, scenarios, "scenarios", Instance::with_scenario_names)?;
+        let Some(probabilities) = probabilities else { return Ok(instance) };
+        let weighted = instance.with_probabilities(probabilities.0.into_owned());
+        weighted.map_err(|error| Error::new(error).at("probabilities"))
+    }
+
+    /// Refuses the keys that belong to other problems.
+    fn refuse_foreign_keys(&self) -> Result<(), Error> {
+        let named = |has: fn(&Names) -> bool| self.names.as_ref().is_some_and(has);
+        let given = [
+            ("capacity", self.capacity.is_some()),
+            ("costs", self.costs.is_some()),
+            ("profits", self.profits.is_some()),
+            ("weights", self.weights.is_some()),
+            ("budgets", self.budgets.is_some()),
+            ("required", self.required.is_some()),
+            ("at_most_one", self.at_most_one.is_some()),
+            ("needs", self.needs.is_some()),
+            ("names.items", named(|names| names.items.is_some())),
+            ("names.rows", named(|names| names.rows.is_some())),
+            ("names.columns", named(|names| names.columns.is_some())),
+            ("names.weight", named(|names| names.weight.is_some())),
+        ];
+        match given.iter().find(|(key, given)| *given && !self.problem.keys().contains(key)) {
+            Some((key, _)) => refuse!(at key; "{} has no such key", self.problem.noun()),
+            None => Ok(()),
+        }
     }
 
     fn into_assignment(self, names: Names, options: &ReadOptions) -> Result<Instance, Error> {
         options.allow_only(&[&["--encoding", "--sense"]], "a JSON assignment")?;
-        let foreign = [
-            ("capacity", self.capacity.is_some()),
-            ("profits", self.profits.is_some()),
-            ("weights", self.weights.is_some()),
-            ("names.items", names.items.is_some()),
-        ];
-        refuse_keys(&foreign, "an assignment")?;
         let Some(costs) = self.costs else { refuse!("missing key `costs`") };
         let (costs, pattern) = coefficients(costs, "costs", false)?;
         let columns = pattern.columns.unwrap_or(1);
@@ -110,12 +135,6 @@ impl InstanceFile<'_> {
 
     fn into_knapsack(self, names: Names, options: &ReadOptions) -> Result<Instance, Error> {
         options.allow_only(&[&["--encoding", "--sense", "--capacity"]], "a JSON knapsack")?;
-        let foreign = [
-            ("costs", self.costs.is_some()),
-            ("names.rows", names.rows.is_some()),
-            ("names.columns", names.columns.is_some()),
-        ];
-        refuse_keys(&foreign, "a knapsack")?;
         if self.sense == Some(Sense::Min) {
             refuse!(at "sense"; "a knapsack always maximises");
         }
@@ -134,16 +153,12 @@ impl InstanceFile<'_> {
         let Some(weights) = self.weights else { refuse!("missing key `weights`") };
         let (profits, _) = coefficients(profits, "profits", false)?;
         let (weights, _) = coefficients(weights, "weights", true)?;
-        check_alike(&profits, &weights)?;
-        let instance = Instance::knapsack(profits, weights, capacity)?;
+        check_alike(&profits, &weights, "weights")?;
+        let mut instance = Instance::knapsack(profits, weights, capacity)?;
+        if let Some(name) = names.weight {
+            instance = instance.with_weight_name(name)?;
+        }
         named(instance, names.items, "items", Instance::with_variable_names)
-    }
-}
-
-fn refuse_keys(keys: &[(&str, bool)], problem: &str) -> Result<(), Error> {
-    match keys.iter().find(|(_, given)| *given) {
-        Some((key, _)) => refuse!(at key; "{problem} has no such key"),
-        None => Ok(()),
     }
 }
 
@@ -157,164 +172,4 @@ fn named<T>(
         Some(names) => give(thing, names).map_err(|e| Error::new(e).at(format!("names.{key}"))),
         None => Ok(thing),
     }
-}
-
-fn check_alike(profits: &Coefficients, weights: &Coefficients) -> Result<(), Error> {
-    if profits.len() != weights.len() {
-        let (weights, profits) =
-            (counted(weights.len(), "weight"), counted(profits.len(), "profit"));
-        refuse!(at "weights"; "found {weights} for {profits}");
-    }
-    let form = |quantity: &Coefficients| match quantity.scenarios() {
-        Some(scenarios) => counted(scenarios.len(), "scenario"),
-        None => "intervals".to_owned(),
-    };
-    if !profits.is_certain() && !weights.is_certain() && form(profits) != form(weights) {
-        refuse!(
-            at "weights";
-            "the weights have {} but the profits have {}; an instance has intervals throughout, or \
-             the same scenarios throughout",
-            form(weights),
-            form(profits)
-        );
-    }
-    Ok(())
-}
-
-/// A list or a matrix.
-trait Array {
-    /// The numbers, and a matrix's count of columns.
-    fn into_flat(self) -> (Vec<f64>, Option<usize>);
-}
-
-impl Array for List<'_> {
-    fn into_flat(self) -> (Vec<f64>, Option<usize>) {
-        (self.0.into_owned(), None)
-    }
-}
-
-impl Array for Matrix<'_> {
-    fn into_flat(self) -> (Vec<f64>, Option<usize>) {
-        (self.values.into_owned(), Some(self.columns))
-    }
-}
-
-/// What all arrays of a quantity share with the first: the shape and the places of `null`.
-#[derive(Default)]
-struct Pattern {
-    first: Option<String>,
-    len: usize,
-    columns: Option<usize>,
-    nulls: Vec<usize>,
-    weights: bool,
-}
-
-impl Pattern {
-    /// The numbers of the array at `key`, with 0 for `null`.
-    fn admit(&mut self, array: impl Array, key: String) -> Result<Vec<f64>, Error> {
-        let (mut values, columns) = array.into_flat();
-        let nulls: Vec<_> = (0..values.len()).filter(|&i| values[i].is_nan()).collect();
-        if self.first.is_none() {
-            (self.len, self.columns, self.nulls) = (values.len(), columns, nulls.clone());
-        }
-        let first = self.first.get_or_insert_with(|| key.clone()).clone();
-        if (values.len(), columns) != (self.len, self.columns) {
-            let (found, expected) = (shape(values.len(), columns), shape(self.len, self.columns));
-            refuse!(at key; "found {found}, but {first} has {expected}");
-        }
-        if nulls != self.nulls {
-            let differs = |i: &usize| values[*i].is_nan() != self.nulls.binary_search(i).is_ok();
-            let index = self.index((0..self.len).find(differs).unwrap_or_default());
-            refuse!(
-                at format!("{key}{index}");
-                "only one of this and {first}{index} is null; a forbidden pair is null throughout"
-            );
-        }
-        if self.weights
-            && let Some(i) = values.iter().position(|&weight| weight < 0.0)
-        {
-            refuse!(at format!("{key}[{i}]"); "the weight is {}; expected zero or more", values[i]);
-        }
-        nulls.into_iter().for_each(|i| values[i] = 0.0);
-        Ok(values)
-    }
-
-    fn index(&self, i: usize) -> String {
-        match self.columns {
-            Some(columns) => format!("[{}][{}]", i / columns, i % columns),
-            None => format!("[{i}]"),
-        }
-    }
-
-    fn scenarios(&mut self, arrays: Vec<impl Array>, key: &str) -> Result<Coefficients, Error> {
-        let admit = |(k, array)| self.admit(array, format!("{key}.scenarios[{k}]"));
-        let scenarios = arrays.into_iter().enumerate().map(admit).collect::<Result<_, _>>()?;
-        Coefficients::from_scenarios(scenarios)
-            .map_err(|error| Error::new(error).at(format!("{key}.scenarios")))
-    }
-
-    fn intervals<A: Array>(&mut self, ends: [A; 2], key: &str) -> Result<Coefficients, Error> {
-        let [lower, upper] = ends;
-        let lower = self.admit(lower, format!("{key}.lower"))?;
-        let upper = self.admit(upper, format!("{key}.upper"))?;
-        if let Some(i) = (0..self.len).find(|&i| lower[i] > upper[i]) {
-            refuse!(
-                at format!("{key}.lower{}", self.index(i));
-                "the lower end {} is above the upper end {}", lower[i], upper[i]
-            );
-        }
-        Coefficients::from_intervals(lower, upper).map_err(Error::new)
-    }
-
-    fn nominal(
-        &mut self,
-        set: Coefficients,
-        array: impl Array,
-        key: &str,
-    ) -> Result<Coefficients, Error> {
-        let nominal = self.admit(array, format!("{key}.nominal"))?;
-        if let Some((lower, upper)) = set.intervals()
-            && let Some(i) = (0..self.len).find(|&i| !(lower[i]..=upper[i]).contains(&nominal[i]))
-        {
-            refuse!(
-                at format!("{key}.nominal{}", self.index(i));
-                "the nominal value {} is outside its interval, {} to {}",
-                nominal[i], lower[i], upper[i]
-            );
-        }
-        set.with_nominal(nominal).map_err(Error::new)
-    }
-}
-
-fn shape(len: usize, columns: Option<usize>) -> String {
-    match columns {
-        Some(columns) => format!("{} of {columns}", counted(len / columns, "row")),
-        None => counted(len, "number"),
-    }
-}
-
-fn coefficients<A: Array>(
-    quantity: Quantity<A>,
-    key: &str,
-    weights: bool,
-) -> Result<(Coefficients, Pattern), Error> {
-    let mut pattern = Pattern { weights, ..Pattern::default() };
-    let Set { scenarios, lower, upper, nominal } = match quantity {
-        Quantity::Uncertain(set) => set,
-        Quantity::Certain(array) => {
-            let values = pattern.admit(array, key.to_owned())?;
-            return Ok((Coefficients::certain(values).map_err(Error::new)?, pattern));
-        }
-    };
-    let mut set = match (scenarios, lower, upper) {
-        (Some(scenarios), None, None) => pattern.scenarios(scenarios, key)?,
-        (None, Some(lower), Some(upper)) => pattern.intervals([lower, upper], key)?,
-        (None, Some(_), None) => refuse!(at key; "missing key `upper`"),
-        (None, None, Some(_)) => refuse!(at key; "missing key `lower`"),
-        _ => refuse!(at key; "expected either `scenarios`, or `lower` and `upper`"),
-    };
-    if let Some(nominal) = nominal {
-        set = pattern.nominal(set, nominal, key)?;
-    }
-    Ok((set, pattern))
 }

@@ -7,7 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema, schema_for};
 use serde_json::json;
 
 use super::arrays::Matrix;
-use super::file::InstanceFile;
+use super::file::{InstanceFile, Problem};
 
 /// The JSON Schema of the instance file, without a final line end.
 ///
@@ -36,20 +36,23 @@ pub(super) fn sense(_: &mut SchemaGenerator) -> Schema {
 }
 
 pub(super) fn demand_keys_of_problem(schema: &mut Schema) {
-    let assignment = json!({
-        "properties": {
-            "problem": {"const": "assignment"},
-            "capacity": false,
-            "profits": false,
-            "weights": false,
-        },
-        "required": ["costs"],
+    let problems: [(Problem, &[&str]); _] = [
+        (Problem::Assignment, &["costs"]),
+        (Problem::Knapsack, &["capacity", "profits", "weights"]),
+        (Problem::Projects, &["profits", "budgets"]),
+    ];
+    let all = problems.iter().flat_map(|(problem, _)| problem.keys());
+    let forms = problems.map(|(problem, required)| {
+        let mut properties = json!({"problem": {"const": problem}});
+        if required.contains(&"profits") {
+            properties["sense"] = json!({"const": "max"});
+        }
+        for key in all.clone().filter(|key| !problem.keys().contains(key) && !key.contains('.')) {
+            properties[key] = json!(false);
+        }
+        json!({"properties": properties, "required": required})
     });
-    let knapsack = json!({
-        "properties": {"problem": {"const": "knapsack"}, "sense": {"const": "max"}, "costs": false},
-        "required": ["capacity", "profits", "weights"],
-    });
-    schema.insert("oneOf".to_owned(), json!([assignment, knapsack]));
+    schema.insert("oneOf".to_owned(), json!(forms));
 }
 
 pub(super) fn demand_one_kind_of_set(schema: &mut Schema) {

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use robopt_model::{Coefficients, Instance, Structure};
+use robopt_model::{Coefficients, Instance, Row, Structure};
 use serde::Serialize;
 use serde_json::ser::Formatter;
 
 use super::arrays::{List, Matrix, Number};
-use super::file::{FORMAT, InstanceFile, Names, Problem, Quantity, Set};
+use super::file::{Budget, FORMATS, Group, InstanceFile, Names, Problem, Quantity, Set};
 use crate::Error;
 use crate::error::refuse;
 
@@ -18,16 +18,18 @@ use crate::error::refuse;
 pub struct InstanceJson<'a>(InstanceFile<'a>);
 
 impl<'a> InstanceJson<'a> {
-    /// The JSON form of an assignment or a knapsack. A model has none.
+    /// The JSON form of any problem but a model. It holds the values that fill any
+    /// [gaps](Instance::gaps), as if they had been observed.
     pub fn new(instance: &'a Instance) -> Result<Self, Error> {
         let mut names = Names {
             items: instance.variable_names().map(Vec::from),
             scenarios: instance.scenario_names().map(Vec::from),
+            objective: instance.objective_name().map(String::from),
             ..Names::default()
         };
         let mut file = InstanceFile {
             schema: None,
-            format: FORMAT,
+            format: FORMATS[0],
             problem: Problem::Knapsack,
             sense: None,
             capacity: None,
@@ -35,10 +37,17 @@ impl<'a> InstanceJson<'a> {
             costs: None,
             profits: None,
             weights: None,
+            budgets: None,
+            required: None,
+            at_most_one: None,
+            needs: None,
+            probabilities: instance.probabilities().map(|given| List(given.into())),
         };
+        let list = |values: &'a [f64]| List(values.into());
         match instance.structure() {
             Structure::Knapsack(knapsack) => {
-                let list = |values: &'a [f64]| List(values.into());
+                let name = instance.rows()[0].name();
+                names.weight = (name != "capacity").then(|| name.to_owned());
                 file.capacity = Some(Number(knapsack.capacity()));
                 file.profits = Some(quantity(instance.objective(), list));
                 file.weights = Some(quantity(instance.rows()[0].coefficients(), list));
@@ -54,18 +63,42 @@ impl<'a> InstanceJson<'a> {
                 names.rows = shape.row_names().map(Vec::from);
                 names.columns = shape.column_names().map(Vec::from);
             }
+            Structure::Projects(shape) => {
+                let budget = |row: &'a Row| Budget {
+                    name: row.name().to_owned(),
+                    limit: Number(row.upper()),
+                    weights: quantity(row.coefficients(), list),
+                };
+                let rules = shape.rules().clone();
+                let groups = rules.groups.into_iter().map(|(name, items)| Group { name, items });
+                file.problem = Problem::Projects;
+                file.profits = Some(quantity(instance.objective(), list));
+                file.budgets = Some(instance.budgets().iter().map(budget).collect());
+                file.required = unless_empty(rules.required);
+                file.at_most_one = unless_empty(groups.collect());
+                file.needs = unless_empty(rules.needs);
+            }
             _ => refuse!("a model has no JSON form; write it as MPS or LP"),
         }
+        let is_first_format = matches!(file.problem, Problem::Assignment | Problem::Knapsack)
+            && file.probabilities.is_none()
+            && names.objective.is_none()
+            && names.weight.is_none();
+        file.format = FORMATS[usize::from(!is_first_format)];
         file.names = (names != Names::default()).then_some(names);
         Ok(Self(file))
     }
 }
 
-/// The text of the JSON file of an assignment or a knapsack, without a final line end.
+/// The text of the JSON file of any problem but a model, without a final line end.
 pub fn instance_to_json(instance: &Instance) -> Result<String, Error> {
     let mut serializer = serde_json::Serializer::with_formatter(Vec::new(), Layout::default());
     InstanceJson::new(instance)?.serialize(&mut serializer).map_err(Error::new)?;
     String::from_utf8(serializer.into_inner()).map_err(Error::new)
+}
+
+fn unless_empty<T>(list: Vec<T>) -> Option<Vec<T>> {
+    (!list.is_empty()).then_some(list)
 }
 
 fn with_nulls<'a>(instance: &Instance, costs: &'a [f64]) -> Cow<'a, [f64]> {
@@ -80,15 +113,6 @@ fn with_nulls<'a>(instance: &Instance, costs: &'a [f64]) -> Cow<'a, [f64]> {
 
 fn quantity<'a, A>(set: &'a Coefficients, array: impl Fn(&'a [f64]) -> A) -> Quantity<A> {
     let (scenarios, intervals) = (set.scenarios(), set.intervals());
-    let implied = |(i, &nominal): (usize, &f64)| match (scenarios, intervals) {
-        (Some(scenarios), _) if scenarios.iter().all(|values| values[i] == nominal) => true,
-        (Some(scenarios), _) => {
-            let sum: f64 = scenarios.iter().map(|values| values[i]).sum();
-            sum / scenarios.len() as f64 == nominal
-        }
-        (_, Some((lower, upper))) => (lower[i] + upper[i]) / 2.0 == nominal,
-        _ => true,
-    };
     if set.is_certain() {
         return Quantity::Certain(array(set.nominal()));
     }
@@ -96,7 +120,7 @@ fn quantity<'a, A>(set: &'a Coefficients, array: impl Fn(&'a [f64]) -> A) -> Qua
         scenarios: scenarios.map(|all| all.iter().map(|values| array(values)).collect()),
         lower: intervals.map(|(lower, _)| array(lower)),
         upper: intervals.map(|(_, upper)| array(upper)),
-        nominal: (!set.nominal().iter().enumerate().all(implied)).then(|| array(set.nominal())),
+        nominal: set.has_own_nominal().then(|| array(set.nominal())),
     })
 }
 

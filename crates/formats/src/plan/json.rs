@@ -47,7 +47,7 @@ pub(super) fn read(text: &str, instance: &Instance) -> Result<Values, Error> {
                 )?;
             }
         }
-        (Structure::Knapsack(_), Value::Array(items)) => {
+        (Structure::Knapsack(_) | Structure::Projects(_), Value::Array(items)) => {
             let names = variables(instance);
             for (k, item) in items.iter().enumerate() {
                 set(format!("solution[{k}]"), position(item, &names).map(|j| Some((j, 1.0))))?;

@@ -35,7 +35,9 @@ pub(super) fn read(
         Table { instance, values: vec![None; instance.variables().len()], rows: HashMap::new() };
     match instance.structure() {
         Structure::Assignment(shape) => plan.pairs(&grid, shape, &names, options, notices)?,
-        Structure::Knapsack(_) => plan.items(&grid, &names[0], options, notices)?,
+        Structure::Knapsack(_) | Structure::Projects(_) => {
+            plan.items(&grid, &names[0], options, notices)?
+        }
         _ => plan.variables(&grid, &names[0], options, notices)?,
     }
     Ok(plan.values)

@@ -32,6 +32,26 @@ fn instances_survive_writing() {
 }
 
 #[test]
+fn probabilities_weight_the_mean_and_raise_the_format() {
+    let text = |given: &str| knapsack(r#"{"scenarios": [[4], [8]]}"#, &format!("[2]{given}"));
+    let weighted = instance("a.json", text(r#", "probabilities": [0.25, 0.75]"#), "");
+    assert_eq!(weighted.objective().nominal(), [7.0]);
+    let written = instance_to_json(&weighted).unwrap();
+    assert!(written.contains(r#""format": 2"#) && !written.contains("nominal"), "{written}");
+    assert_eq!(instance("a.json", written, ""), weighted);
+    let plain = instance_to_json(&instance("a.json", text(""), "")).unwrap();
+    assert!(plain.contains(r#""format": 1"#), "{plain}");
+    for (given, parts) in [
+        ("[1]", "probabilities: there are 1 probabilities for 2 scenarios"),
+        ("[1.5, -0.5]", "probabilities: … is -0.5"),
+        ("[0.5, 0.3]", "probabilities: … sum to 0.8"),
+        (r#"[0.5, "x"]"#, "(probabilities[1]) … expected a number"),
+    ] {
+        assert_refused(load("a.json", text(&format!(r#", "probabilities": {given}"#)), ""), parts);
+    }
+}
+
+#[test]
 fn words_may_have_any_letter_case() {
     let typed = r#"{"format": 1.0, "problem": " Assignment", "sense": "MAX", "costs": [[1, 2]]}"#;
     assert_eq!(
@@ -96,7 +116,7 @@ fn faults_have_a_place_and_a_cause() {
         (assignment(r#"[[1]], "cost": 1"#), "unknown key `cost`"),
         (assignment(r#"[[1]], "capacity": 1"#), "capacity: an assignment has no such key"),
         (assignment(r#"[[1]], "names": {"rows": ["a", "b"]}"#), "names.rows: there are 2"),
-        (r#"{"new": 1, "format": 2}"#.to_owned(), "unknown format number 2"),
+        (r#"{"new": 1, "format": 3}"#.to_owned(), "unknown format number 3"),
         (knapsack("[1, null]", "[1, 1]"), "(profits[1]) … found null"),
         (knapsack("[1, 2]", "[1]"), "weights: found 1 weight for 2 profits"),
         (
