@@ -19,10 +19,12 @@ const MAY_USE: &[(&str, &[&str])] = &[
     ("internals", &[]),
     ("search", &["internals", "model"]),
     ("mip", &["model"]),
-    ("counterparts", &["uncertainty", "subsolvers", "model", "internals", "search", "mip"]),
+    ("methods", &["uncertainty", "subsolvers", "model", "internals"]),
+    ("counterparts", &["uncertainty", "model", "internals", "search", "methods", "mip"]),
     ("evaluation", &["model", "uncertainty"]),
     ("formats", &["model", "uncertainty"]),
     ("report", &["evaluation"]),
+    ("workflow", &["model", "formats", "evaluation"]),
 ];
 
 #[test]

@@ -6,7 +6,6 @@ mod exit;
 mod interrupt;
 mod layout;
 mod output;
-mod own_data;
 mod study_folder;
 mod terminal;
 

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use robopt_methods::{Data, Found, Problem, RowData};
 use robopt_mip::Linear;
 use robopt_model::{Coefficients, Error, Instance, Limits, Plan, Row, Scenario, Sense};
 
-use crate::found::Found;
 use crate::optima::Optimum;
-use crate::problems::{self, Data, Problem, RowData};
+use crate::problems;
 
 /// The work that a step which the answer depends on gets even under a lower limit.
 const AMPLE_WORK: u64 = 20_000_000;

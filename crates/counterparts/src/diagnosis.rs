@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use itertools::Itertools;
+use robopt_methods::Halt;
 use robopt_model::{Concept, Error, Instance, Kind, Limits, Region, Row, Stop};
 
 use crate::context::{Context, Values, at_least, time_share};
-use crate::found::Halt;
 use crate::textbook::{Counterpart, Form};
 
 /// The infeasibility is already proven, so the explanation is not worth more time than this.

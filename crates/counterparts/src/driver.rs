@@ -3,19 +3,14 @@
 //! No method is taken at its word. Its plan is valued on the original data, and a bound or a proof
 //! that a known plan contradicts is thrown away.
 
+use robopt_methods::Found;
 use robopt_model::{Error, Limits, Outcome, Sense, Solution, Stop};
 
-use crate::concepts::Goal;
 use crate::context::{Method, at_least, time_share};
-use crate::found::Found;
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
-use crate::textbook;
-
-/// The share of a value by which a method's claim may be off, if all variables are integer.
-const DISCRETE_SLIP: f64 = 1e-9;
-
-/// The same with continuous variables, which meet their rows only to a tolerance.
-const CONTINUOUS_SLIP: f64 = 1e-5;
+use crate::referee;
+use crate::tolerances::{CONTINUOUS_CLAIM, DISCRETE_CLAIM, SETTLED_GAP};
 
 /// Solves for `goal`, whose value is reported in `sense`.
 pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outcome, Error> {
@@ -36,7 +31,7 @@ pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outc
     {
         *plan = completed;
     }
-    let doubtful = best.as_ref().is_some_and(|(_, assessment)| assessment.doubt.is_some());
+    let cut_short = best.as_ref().is_some_and(|(_, assessment)| assessment.cut_short.is_some());
     let bound = match &best {
         Some((_, assessment)) if found.stop == Stop::Proof => assessment.cost,
         Some((_, assessment)) => bound.min(assessment.cost),
@@ -50,7 +45,7 @@ pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outc
     let bound = bound.is_finite().then(|| in_sense(bound));
     let mut outcome = Outcome::new(found.stop, solution, bound, found.method);
     outcome.notes = found.notes;
-    if doubtful && outcome.solution.is_some() {
+    if cut_short && outcome.solution.is_some() {
         let note = "a limit cut short the valuing of this plan, so its true value may be better";
         outcome.notes.push(note.into());
     }
@@ -71,14 +66,14 @@ fn search(goal: &dyn Goal, incumbent: &mut Incumbent, limits: &Limits) -> Result
         }
     }
     goal.warm_up(incumbent, limits)?;
-    let found = textbook::solve(goal, incumbent, limits)?;
+    let found = referee::solve(goal, incumbent, limits)?;
     check(goal, found, incumbent, limits)
 }
 
 /// Whether the start alone has met its bound, or shown that there is no plan.
 fn is_settled(incumbent: &Incumbent) -> bool {
     incumbent.assessment().map_or(incumbent.bound == f64::INFINITY, |best| {
-        best.doubt.is_none() && (best.cost - incumbent.bound).abs() <= 1e-14 * best.size
+        best.cut_short.is_none() && (best.cost - incumbent.bound).abs() <= SETTLED_GAP * best.size
     })
 }
 
@@ -101,18 +96,18 @@ fn check(
         Some(plan) => Some(incumbent.offer(goal, plan, &at_least(limits))?),
         None => None,
     };
-    let share = if goal.context().is_discrete() { DISCRETE_SLIP } else { CONTINUOUS_SLIP };
-    let slip = |worth: &Assessment| share * (worth.cost.abs() + 0.01 * worth.size);
+    let share = if goal.context().is_discrete() { DISCRETE_CLAIM } else { CONTINUOUS_CLAIM };
+    let tolerance = |worth: &Assessment| share * (worth.cost.abs() + 0.01 * worth.size);
     // A proof claims that nothing beats the method's own value of its plan.
     let claim = match (found.stop, &verdict) {
         (Stop::Proof, None) => Some(f64::INFINITY),
-        (Stop::Proof, Some(Verdict::Worth(worth))) if worth.doubt.is_none() => {
+        (Stop::Proof, Some(Verdict::Worth(worth))) if worth.cut_short.is_none() => {
             Some(found.bound.unwrap_or(worth.cost))
         }
         _ => found.bound,
     };
     let beaten = |incumbent: &Incumbent, bound: f64| {
-        incumbent.assessment().is_some_and(|best| best.cost < bound - slip(best))
+        incumbent.assessment().is_some_and(|best| best.cost < bound - tolerance(best))
     };
     if beaten(incumbent, incumbent.bound) {
         incumbent.bound = f64::NEG_INFINITY;
@@ -125,9 +120,9 @@ fn check(
         _ if refuted => Stop::Numerical,
         (Stop::Proof, Some(Verdict::Unknown(stop))) => stop,
         (Stop::Proof, Some(Verdict::Forbidden)) => Stop::Numerical,
-        (Stop::Proof, Some(Verdict::Worth(worth))) => match worth.doubt {
+        (Stop::Proof, Some(Verdict::Worth(worth))) => match worth.cut_short {
             Some(stop) => stop,
-            None if worth.cost > incumbent.bound + slip(&worth) => Stop::Numerical,
+            None if worth.cost > incumbent.bound + tolerance(&worth) => Stop::Numerical,
             None => Stop::Proof,
         },
         (Stop::Unbounded, _) if incumbent.bound > f64::NEG_INFINITY => Stop::Numerical,

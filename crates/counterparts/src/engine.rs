@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use robopt_methods::{Found, Halt};
 use robopt_model::{
     Concept, Criterion, Error, Instance, Limits, Oracle, Outcome, Plan, Scenario, Solution, Solver,
     Status, Stop, Structure,
@@ -9,7 +10,6 @@ use robopt_model::{
 
 use crate::concepts::{self, TradeOff};
 use crate::context::{Context, Method, Values};
-use crate::found::{Found, Halt};
 use crate::textbook::Form;
 use crate::{diagnosis, driver};
 

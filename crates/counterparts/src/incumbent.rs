@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use robopt_model::{Error, Limits, Plan, Stop, WorstCase};
 
-use crate::concepts::Goal;
+use crate::goal::Goal;
 
 /// A plan's value under a concept, computed on the original data.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub(crate) struct Assessment {
     pub(crate) size: f64,
     pub(crate) worst_case: Option<WorstCase>,
     /// Set if a sub-solve was cut short, so that the true cost may be lower.
-    pub(crate) doubt: Option<Stop>,
+    pub(crate) cut_short: Option<Stop>,
 }
 
 /// What a concept makes of a plan that obeys the certain constraints.
@@ -64,7 +64,8 @@ impl Incumbent {
         limits: &Limits,
     ) -> Result<Verdict, Error> {
         let repeated = self.plan() == Some(&plan);
-        if let Some(known) = self.assessment().filter(|known| repeated && known.doubt.is_none()) {
+        if let Some(known) = self.assessment().filter(|known| repeated && known.cut_short.is_none())
+        {
             return Ok(Verdict::Worth(known.clone()));
         }
         if goal.context().instance.certain_violation(&plan).is_some() {
@@ -74,7 +75,9 @@ impl Incumbent {
         let verdict = goal.assess(&plan, limits)?;
         self.slowest = self.slowest.max(started.elapsed());
         if let Verdict::Worth(new) = &verdict
-            && self.cost().is_none_or(|cost| new.cost < cost || (repeated && new.doubt.is_none()))
+            && self
+                .cost()
+                .is_none_or(|cost| new.cost < cost || (repeated && new.cut_short.is_none()))
         {
             self.best = Some((plan, new.clone()));
         }

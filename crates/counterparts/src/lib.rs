@@ -1,4 +1,4 @@
-//! Exact solvers for strict, budget, ellipsoid, regret and recoverable robustness.
+//! Exact solvers for the concepts of robust optimisation.
 //!
 //! An [`Engine`] solves one instance under any concept. Whichever method finds a plan, the plan is
 //! valued again on the original data before it is returned.
@@ -19,16 +19,20 @@
 
 mod concepts;
 mod context;
+mod dense;
+mod dense_rows;
 mod diagnosis;
 mod driver;
 mod engine;
-mod found;
+mod goal;
 mod incumbent;
-mod methods;
+mod line;
 mod min_max;
 mod optima;
 mod problems;
+mod referee;
 mod textbook;
+mod tolerances;
 
 pub use context::Method;
 pub use engine::{Engine, counterpart};

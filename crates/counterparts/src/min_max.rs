@@ -6,22 +6,12 @@
 //! where the sign is that of the instance's sense, and x meets the instance's rows in every listed
 //! scenario.
 
+use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Plan, Region};
 
 use crate::context::Context;
-use crate::found::{Found, Halt};
+use crate::line::Line;
 use crate::textbook::{Counterpart, Form};
-
-/// One line of a [`MinMax`].
-#[derive(Clone, Copy)]
-pub(crate) struct Line<'a> {
-    /// One value for each variable, in the user's own sense.
-    pub(crate) values: &'a [f64],
-    /// It includes the objective's constant.
-    pub(crate) shift: f64,
-    /// Positive, or 0 for a line that is a plain constraint. At least one line has a positive one.
-    pub(crate) scale: f64,
-}
 
 /// A least greatest of several linear costs. Bounds are on z.
 pub(crate) struct MinMax<'a> {
@@ -54,7 +44,7 @@ impl<'a> MinMax<'a> {
         start: Option<&Plan>,
         limits: &Limits,
     ) -> Result<Option<Found>, Error> {
-        crate::methods::working_set::solve(self, start, limits)
+        crate::dense::working_set::solve(self, start, limits)
     }
 
     /// The job as it stands, with z no less than `floor`.

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 use robopt_internals::side_by_side;
+use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Stop};
 
 use crate::context::{Context, Values, at_least, time_share};
-use crate::found::{Found, Halt};
 use crate::textbook::Form;
 
 /// What is known of one scenario's least cost, with the objective's constant.
@@ -105,7 +105,7 @@ impl Context<'_> {
 }
 
 /// Why some of the optima are not proven, if they are not.
-pub(crate) fn doubt(optima: &[Optimum]) -> Option<Stop> {
+pub(crate) fn unproven(optima: &[Optimum]) -> Option<Stop> {
     optima.iter().map(|optimum| optimum.stop).find(|&stop| stop != Stop::Proof)
 }
 
@@ -118,5 +118,7 @@ pub(crate) fn unbounded_regret(scenario: &str) -> Error {
 
 /// Checks that a counterpart which is to be exported rests on proven optima.
 pub(crate) fn check_exportable(optima: &[Optimum], form: Form) -> Result<(), Halt> {
-    doubt(optima).filter(|_| form == Form::Export).map_or(Ok(()), |stop| Err(Halt::Stopped(stop)))
+    unproven(optima)
+        .filter(|_| form == Form::Export)
+        .map_or(Ok(()), |stop| Err(Halt::Stopped(stop)))
 }

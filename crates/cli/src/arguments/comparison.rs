@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::builder::TypedValueParser;
 use robopt_evaluation::Options;
+use robopt_formats::{Loaded, ReadOptions};
 use robopt_model::{Concept, Distribution, Error, Instance};
+use robopt_workflow::{OwnData, with_alternatives};
 use serde::{Deserialize, Serialize};
 
-use super::{SearchArguments, count, non_negative, one_of, with_alternatives};
+use super::concept::ConceptName;
+use super::{SearchArguments, count, non_negative};
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Comparison")]
@@ -16,7 +19,7 @@ use super::{SearchArguments, count, non_negative, one_of, with_alternatives};
 pub(crate) struct ComparisonArguments {
     /// The concepts to solve [default: all that apply]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    #[arg(value_parser = one_of(Concept::EACH, Concept::name).map(|c| c.name().to_owned()))]
+    #[arg(value_parser = ConceptName.map(|concept| concept.name.to_owned()))]
     concepts: Vec<String>,
     /// The values of Γ for budget
     #[arg(long, value_name = "G,…", value_delimiter = ',', allow_hyphen_values = true)]
@@ -48,16 +51,16 @@ pub(crate) struct ComparisonArguments {
     no_optima: bool,
     /// A plan to compare with, as a list of names or saved by `solve --json`. May be repeated
     #[arg(long, value_name = "FILE")]
-    pub(crate) plan: Vec<PathBuf>,
+    plan: Vec<PathBuf>,
     /// The sheet of that file, if it is a workbook
     #[arg(long, value_name = "SHEET", requires = "plan")]
-    pub(crate) plan_sheet: Option<String>,
+    plan_sheet: Option<String>,
     /// Also score the plans on these held-out scenarios, laid out like the input
     #[arg(long, value_name = "FILE")]
-    pub(crate) test: Option<PathBuf>,
+    test: Option<PathBuf>,
     /// The sheet of that file, if it is a workbook
     #[arg(long, value_name = "SHEET", requires = "test")]
-    pub(crate) test_sheet: Option<String>,
+    test_sheet: Option<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum, Serialize, Deserialize)]
@@ -99,6 +102,13 @@ impl ComparisonArguments {
             concept.check(instance).map_err(|error| with_alternatives(error, concept, instance))
         });
         checks.reduce(|first, next| next.or(first)).unwrap_or(Ok(()))
+    }
+
+    /// Reads the files of `--plan` and `--test`.
+    pub(crate) fn own_data(&self, loaded: &Loaded, mut options: ReadOptions) -> Result<OwnData> {
+        options.plan_sheet.clone_from(&self.plan_sheet);
+        options.test_sheet.clone_from(&self.test_sheet);
+        Ok(OwnData::read(&self.plan, self.test.as_deref(), loaded, &options)?)
     }
 
     /// The files that these arguments name.

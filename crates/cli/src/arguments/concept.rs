@@ -1,71 +1,97 @@
-//! The choice of one concept and its parameter.
+//! The choice of one concept and its parameters, whose flags derive from the table of concepts.
 
-use anyhow::Result;
-use itertools::Itertools;
-use robopt_model::{Concept, Error, Instance, Kind};
+use std::ffi::OsStr;
 
-use super::{count, non_negative, one_of};
-use crate::exit::refuse;
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use robopt_model::{Concept, Definition, Error, Instance, Kind, Parameter};
+use robopt_workflow::{choose_concept, concept_named};
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Concept")]
+const HEADING: &str = "Concept";
+
 pub(crate) struct ConceptArguments {
-    /// What makes a plan best
-    #[arg(long, value_parser = one_of(Concept::EACH, Concept::name))]
-    concept: Concept,
-    /// For budget: how many coefficients of a row may turn bad at once (Γ)
-    #[arg(long, value_name = "G", value_parser = non_negative, allow_negative_numbers = true)]
-    gamma: Option<f64>,
-    /// For ellipsoid: the radius (Ω). With scenarios the default is 1, which holds them all
-    #[arg(long, value_name = "O", value_parser = non_negative, allow_negative_numbers = true)]
-    omega: Option<f64>,
-    /// For recoverable: how many changes may be made once the data are known
-    #[arg(long, value_name = "K", value_parser = count, allow_negative_numbers = true)]
-    recovery: Option<usize>,
+    definition: &'static Definition,
+    given: Vec<(&'static str, f64)>,
 }
 
 impl ConceptArguments {
-    /// The concept with its parameter, if it applies to `instance`.
-    pub(crate) fn concept(&self, instance: &Instance) -> Result<Concept> {
-        let name = self.concept.name();
-        for (given, flag, owner) in [
-            (self.gamma.is_some(), "--gamma", "budget"),
-            (self.omega.is_some(), "--omega", "ellipsoid"),
-            (self.recovery.is_some(), "--recovery", "recoverable"),
-        ] {
-            if given && owner != name {
-                refuse!("{flag} is a parameter of {owner}, not of {name}");
-            }
-        }
-        self.concept
-            .check(instance)
-            .map_err(|error| with_alternatives(error, self.concept, instance))?;
-        Ok(match (self.concept, self.gamma, self.omega, self.recovery) {
-            (_, Some(gamma), _, _) => Concept::Budget(gamma),
-            (_, _, Some(omega), _) => Concept::Ellipsoid(omega),
-            (_, _, _, Some(changes)) => Concept::Recoverable(changes),
-            (Concept::Budget(_), ..) => {
-                refuse!(
-                    "budget needs --gamma, the number of coefficients that may turn bad at once"
-                )
-            }
-            (Concept::Ellipsoid(_), ..) if instance.kind() == Kind::Intervals => {
-                refuse!("an ellipsoid within intervals needs --omega, its radius")
-            }
-            (Concept::Ellipsoid(_), ..) => Concept::Ellipsoid(1.0),
-            (Concept::Recoverable(_), ..) => {
-                refuse!("recoverable needs --recovery, the number of changes allowed")
-            }
-            (concept, ..) => concept,
-        })
+    /// The concept with its parameters, if it applies to `instance`.
+    pub(crate) fn concept(&self, instance: &Instance) -> Result<Concept, Error> {
+        choose_concept(self.definition, &self.given, instance)
     }
 }
 
-/// Adds, to a refusal of `concept`, the concepts that do apply.
-pub(crate) fn with_alternatives(error: Error, concept: Concept, instance: &Instance) -> Error {
-    let Error::NotApplicable(reason) = error else { return error };
-    let applies =
-        |other: &&Concept| other.name() != concept.name() && other.check(instance).is_ok();
-    let others = Concept::EACH.iter().filter(applies).map(|other| other.name()).join(", ");
-    Error::NotApplicable(format!("{reason}. Concepts that apply: {others}"))
+/// Every parameter, with its concept.
+pub(super) fn parameters() -> impl Iterator<Item = (&'static Definition, &'static Parameter)> {
+    Definition::all()
+        .iter()
+        .flat_map(|concept| concept.parameters.iter().map(move |p| (concept, p)))
+}
+
+fn flag((concept, parameter): (&Definition, &'static Parameter)) -> Arg {
+    let default = match (parameter.default, parameter.default_for(Kind::Scenarios)) {
+        (Some(value), _) => format!(" [default: {value}]"),
+        (None, Some(value)) => format!(" [default with scenarios: {value}]"),
+        (None, None) => String::new(),
+    };
+    Arg::new(parameter.key)
+        .long(parameter.key)
+        .value_name(parameter.symbol)
+        .help(format!("For {}: {}{default}", concept.name, parameter.meaning))
+        .help_heading(HEADING)
+        .allow_hyphen_values(true)
+        .value_parser(|text: &str| parameter.domain.parse(text))
+}
+
+impl Args for ConceptArguments {
+    fn augment_args(command: Command) -> Command {
+        let concept = Arg::new("concept")
+            .long("concept")
+            .value_name("CONCEPT")
+            .required(true)
+            .help("What makes a plan best")
+            .help_heading(HEADING)
+            .value_parser(ConceptName);
+        command.arg(concept).args(parameters().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ConceptArguments {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = parameters().filter_map(|(_, p)| Some((p.key, *matches.get_one(p.key)?)));
+        let definition = matches.get_one::<&Definition>("concept").expect("it is required");
+        Ok(Self { definition, given: given.collect() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|arguments| *self = arguments)
+    }
+}
+
+/// Parses the name of a concept, and offers the names in help and completions.
+#[derive(Clone)]
+pub(super) struct ConceptName;
+
+impl TypedValueParser for ConceptName {
+    type Value = &'static Definition;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        _: Option<&Arg>,
+        name: &OsStr,
+    ) -> Result<Self::Value, clap::Error> {
+        concept_named(&name.to_string_lossy()).map_err(|error| {
+            clap::Error::raw(ErrorKind::InvalidValue, format!("{error}\n")).with_cmd(command)
+        })
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Definition::all().iter().map(|concept| PossibleValue::new(concept.name))))
+    }
 }

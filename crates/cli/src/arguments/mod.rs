@@ -6,7 +6,7 @@ mod input;
 mod search;
 
 pub(crate) use comparison::ComparisonArguments;
-pub(crate) use concept::{ConceptArguments, with_alternatives};
+pub(crate) use concept::ConceptArguments;
 pub(crate) use input::{InputArguments, tell_notices};
 pub(crate) use search::SearchArguments;
 

@@ -6,13 +6,13 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use robopt_methods::{Found, Halt};
 use robopt_mip::Linear;
 use robopt_model::{Error, Limits, Plan, Variable, WorstCase};
 
-use super::Goal;
 use super::regret::{first_greatest, start_from_mean};
 use crate::context::Context;
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::min_max::MinMax;
 use crate::optima::{self, Optimum};
@@ -48,7 +48,7 @@ impl Goal for AlphaRegret<'_> {
             cost: cost.max(0.0),
             size: 2.0 * self.job.context.size(self.job.lines[k].values, plan),
             worst_case: Some(WorstCase::Listed(k)),
-            doubt: optima::doubt(&self.optima),
+            cut_short: optima::unproven(&self.optima),
         }))
     }
 
@@ -58,7 +58,7 @@ impl Goal for AlphaRegret<'_> {
     }
 
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
-        crate::methods::dense::sorted(&self.job, start, limits)
+        crate::dense::sorted(&self.job, start, limits)
     }
 
     fn formulate(&self, form: Form, _: Option<f64>) -> Result<Counterpart<'_>, Halt> {

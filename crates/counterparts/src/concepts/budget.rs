@@ -2,12 +2,11 @@
 //!
 //! The counterpart adds Γt + Σ pᵢ to the nominal value of each uncertain row, with pᵢ + t ≥ dᵢ|xᵢ|.
 
+use robopt_methods::{Found, multiplier};
 use robopt_model::{Error, Limits, Plan, Region};
 
 use super::guarded::Guarded;
 use crate::context::Context;
-use crate::found::Found;
-use crate::methods::multiplier;
 
 pub(super) struct Budget<'a> {
     context: &'a Context<'a>,

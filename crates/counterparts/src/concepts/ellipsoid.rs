@@ -3,12 +3,11 @@
 //! With intervals that is the part of the box within a ball. With scenarios it is the least-volume
 //! ellipsoid around them, scaled by Ω. The counterpart has one second-order cone for each row.
 
+use robopt_methods::{Found, Halt, multiplier};
 use robopt_model::{Error, Kind, Limits, Plan, Region, Row, Stop};
 
 use super::guarded::Guarded;
 use crate::context::{Context, at_least};
-use crate::found::{Found, Halt};
-use crate::methods::multiplier;
 
 pub(super) struct Ellipsoid<'a> {
     context: &'a Context<'a>,
@@ -44,9 +43,7 @@ impl Guarded for Ellipsoid<'_> {
 
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
         match self.context.instance.kind() {
-            Kind::Scenarios => {
-                crate::methods::dense::ellipsoid(self.context, self.omega, start, limits)
-            }
+            Kind::Scenarios => crate::dense::ellipsoid(self.context, self.omega, start, limits),
             _ => multiplier::solve(&*self.context.problem, self.region(), start, limits),
         }
     }

@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
+use robopt_methods::{Found, Halt};
 use robopt_model::{
     Case, Coefficients, Error, Harm, Instance, Kind, Limits, Plan, Region, Row, Scenario, WorstCase,
 };
 
-use super::Goal;
 use crate::context::{Context, Values};
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::optima::Optimum;
 use crate::textbook::{Counterpart, Form};
@@ -94,7 +94,7 @@ pub(super) fn assess(context: &Context, plan: &Plan, region: Region) -> Result<A
             Some(WorstCase::Values(Scenario::new(instance, objective, rows.collect())?))
         }
     };
-    Ok(Assessment { cost: context.sign() * worst.value, size, worst_case, doubt: None })
+    Ok(Assessment { cost: context.sign() * worst.value, size, worst_case, cut_short: None })
 }
 
 fn values_of<'a>(coefficients: &'a Coefficients, case: &'a Case) -> &'a [f64] {

@@ -2,11 +2,11 @@
 //!
 //! Its counterpart is the problem itself, with the nominal coefficients.
 
+use robopt_methods::Found;
 use robopt_model::{Error, Limits, Plan, Region};
 
 use super::guarded::Guarded;
 use crate::context::Context;
-use crate::found::Found;
 
 pub(super) struct Nominal<'a> {
     context: &'a Context<'a>,

@@ -6,15 +6,14 @@
 
 use std::cell::RefCell;
 
+use robopt_methods::{Found, Halt, RecoveryJob};
 use robopt_mip::{Linear, Program};
 use robopt_model::{Error, Kind, Limits, Plan, Region, Stop, WorstCase};
 
-use super::Goal;
 use super::guarded::{self, deciding_case, harmful_ends, two_sided_part};
 use crate::context::{Context, Method, Values, time_share};
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
-use crate::methods::recovery;
 use crate::min_max::MinMax;
 use crate::optima::Optimum;
 use crate::textbook::{Counterpart, Form, Generator, row_sum};
@@ -82,7 +81,7 @@ impl Goal for Recoverable<'_> {
         let mut order: Vec<(usize, f64)> =
             (0..self.cases.len()).map(|k| (k, self.unchanged_cost(plan, k))).collect();
         order.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (mut worst, mut cost, mut doubt) = (order[0].0, f64::NEG_INFINITY, None);
+        let (mut worst, mut cost, mut cut_short) = (order[0].0, f64::NEG_INFINITY, None);
         for (k, unchanged) in order {
             // Recovery never makes a plan worse, so no later case can be the worst.
             if unchanged <= cost {
@@ -92,11 +91,11 @@ impl Goal for Recoverable<'_> {
             let recovered = Optimum::of(self.context, &self.cases[k], &found);
             if found.stop != Stop::Unbounded && recovered.cost.min(unchanged) > cost {
                 (worst, cost) = (k, recovered.cost.min(unchanged));
-                doubt = (found.stop != Stop::Proof).then_some(found.stop);
+                cut_short = (found.stop != Stop::Proof).then_some(found.stop);
             }
         }
         self.worst_cases.borrow_mut().push(worst);
-        Ok(match (cost, doubt) {
+        Ok(match (cost, cut_short) {
             (f64::NEG_INFINITY, _) => Verdict::Unknown(Stop::Unbounded),
             (f64::INFINITY, Some(stop)) => Verdict::Unknown(stop),
             (f64::INFINITY, None) => Verdict::Forbidden,
@@ -104,7 +103,7 @@ impl Goal for Recoverable<'_> {
                 cost,
                 size: self.context.size(&self.cases[worst].objective, plan).max(cost.abs()),
                 worst_case: self.worst_case(worst)?,
-                doubt,
+                cut_short,
             }),
         })
     }
@@ -139,15 +138,17 @@ impl Goal for Recoverable<'_> {
         if let [only] = &self.cases[..] {
             return context.minimise(only, limits).map(Some);
         }
-        let Some((problem, plan)) = context.problem.choices().zip(start) else { return Ok(None) };
-        if problem.layout().is_frozen_by(self.changes) {
+        let Some(plan) = start else { return Ok(None) };
+        if context.problem.is_frozen_by(self.changes) {
             return MinMax::strict(context).fast(start, limits);
         }
         let optima: Vec<f64> = match context.proven_optima.get() {
             Some(optima) => optima.iter().map(|optimum| optimum.bound).collect(),
             None => vec![f64::NEG_INFINITY; self.cases.len()],
         };
-        recovery::solve(problem, self.changes, (plan, &optima), context.seed, limits).map(Some)
+        let job =
+            RecoveryJob { changes: self.changes, start: plan, optima: &optima, seed: context.seed };
+        context.problem.best_recoverable(&job, limits)
     }
 
     /// The strict plan needs no recovery, so no answer should be worse than it.

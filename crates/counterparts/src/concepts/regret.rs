@@ -4,16 +4,17 @@
 
 use std::borrow::Cow;
 
+use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Plan, Stop, WorstCase};
 
-use super::Goal;
 use super::guarded::mixture;
 use crate::context::{Context, Values};
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::min_max::MinMax;
 use crate::optima::{self, Optimum};
 use crate::textbook::{Counterpart, Form};
+use crate::tolerances::SUM_ROUNDING;
 
 pub(super) struct Regret<'a> {
     optima: Cow<'a, [Optimum]>,
@@ -57,7 +58,7 @@ impl Goal for Regret<'_> {
             cost: cost.max(0.0),
             size: (context.size(self.job.lines[k].values, plan) + optimum.abs()) / scale(optimum),
             worst_case: Some(WorstCase::Listed(k)),
-            doubt: optima::doubt(&self.optima),
+            cut_short: optima::unproven(&self.optima),
         }))
     }
 
@@ -99,7 +100,7 @@ pub(super) fn start_from_mean(
     let found = context.minimise(&values, &context.problem.quick(limits))?;
     incumbent.raise(0.0);
     if let Some(bound) = Optimum::of(context, &values, &found).known_bound() {
-        let rounding = 1e-12 * (bound.abs() + shift.abs());
+        let rounding = SUM_ROUNDING * (bound.abs() + shift.abs());
         let mean_gap = bound - context.constant() - shift - rounding;
         incumbent.raise(mean_gap * total / job.lines.len() as f64);
     }

@@ -3,11 +3,11 @@
 //! Over scenarios the counterpart is min z with cᵏ·x ≤ z, and every uncertain row once for each
 //! scenario. Over intervals each coefficient takes its harmful end.
 
+use robopt_methods::Found;
 use robopt_model::{Error, Kind, Limits, Plan, Region};
 
 use super::guarded::Guarded;
 use crate::context::Context;
-use crate::found::Found;
 use crate::min_max::MinMax;
 
 pub(super) struct Strict<'a> {

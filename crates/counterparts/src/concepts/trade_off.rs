@@ -1,20 +1,16 @@
 //! One point of the AC-WC frontier: the best nominal or worst value, with a cap on the other.
 
+use robopt_methods::{Found, Halt};
 use robopt_model::{Criterion, Error, Limits, Plan, Region};
 
-use super::Goal;
 use super::guarded::{self, deciding_case};
 use crate::context::{Context, Values};
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Incumbent, Verdict};
-use crate::min_max::{Line, MinMax};
+use crate::line::Line;
+use crate::min_max::MinMax;
 use crate::textbook::{Counterpart, Form};
-
-/// The share of its size by which a plan of whole values may exceed the cap: a few rounding errors.
-const DISCRETE_SLACK: f64 = 2e-13;
-
-/// The same for a plan with continuous values.
-const CONTINUOUS_SLACK: f64 = 1e-7;
+use crate::tolerances::{CONTINUOUS_SLACK, DISCRETE_SLACK};
 
 pub(crate) struct TradeOff<'a> {
     context: &'a Context<'a>,

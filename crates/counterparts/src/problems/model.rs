@@ -1,10 +1,9 @@
 //! Any linear or mixed-integer program, solved by CBC.
 
+use robopt_methods::{Data, Found, Problem};
 use robopt_mip::Linear;
 use robopt_model::{Error, Instance, Limits, Plan, Scenario};
 
-use super::{Data, Problem};
-use crate::found::Found;
 use crate::textbook::{Counterpart, Form};
 
 pub(super) struct Model<'a> {

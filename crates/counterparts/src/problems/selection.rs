@@ -3,13 +3,13 @@
 //! CBC's cuts gain little on such rows, and the dense search is many times faster. The cuts win
 //! where the weighted rows are many and share few variables, so those models are left to CBC.
 
+use robopt_methods::{Data, Found, Problem};
 use robopt_model::{Error, Instance, Limits, Plan, Row, Sense, Stop, Variable};
 use robopt_search::{Hints, Program, Shape};
 
 use super::model::Model;
-use super::{Data, Problem};
-use crate::found::Found;
-use crate::methods::dense;
+use crate::dense_rows;
+use crate::tolerances::{MOST_SLACK, ROW_TOLERANCE};
 
 const MOST_VARIABLES: usize = 1000;
 /// The most weighted rows, and the most of them that leave out over half of the variables.
@@ -20,10 +20,6 @@ const MOST_LOGICAL: usize = 120;
 const LOGIC_PER_VARIABLE: usize = 3;
 /// The share of its terms by which rounding may move the sum of a row.
 const ROUNDING: f64 = MOST_VARIABLES as f64 * f64::EPSILON;
-/// What general solvers let a row miss by, and so what files with cut-off decimals rely on.
-const ROW_TOLERANCE: f64 = 1e-7;
-/// The share of a row's end that both may come to. It is within a model's tolerance.
-const MOST_SLACK: f64 = 5e-7;
 /// The work of the first try of each method.
 const TRIAL_WORK: u64 = 300_000;
 
@@ -60,7 +56,7 @@ impl<'a> Selection<'a> {
     fn program<'p>(&self, data: &Data<'p>) -> Result<Program<'p>, Error> {
         let shape = Shape::Largest { shifts: vec![0.0], scales: vec![1.0] };
         let mut program = Program::new(Sense::Min, vec![data.costs], shape)?;
-        dense::constrain(&mut program, self)?;
+        dense_rows::constrain(&mut program, self)?;
         Ok(program)
     }
 }
@@ -84,7 +80,7 @@ fn solve(
         share.with_work(work)
     };
     let mut hints = Hints::default();
-    let first = dense::found(program.minimise(&hints, &trial()));
+    let first = dense_rows::found(program.minimise(&hints, &trial()));
     if first.stop == Stop::Proof {
         return Ok(first);
     }
@@ -94,7 +90,7 @@ fn solve(
     }
     hints.plans.extend(first.plan.into_iter().chain(second.plan));
     hints.bound = first.bound;
-    Ok(dense::found(program.minimise(&hints, limits)))
+    Ok(dense_rows::found(program.minimise(&hints, limits)))
 }
 
 impl Problem for Selection<'_> {

@@ -3,12 +3,13 @@
 //! A few scenarios are listed at once. Of many, most never bind, so they are added as they are
 //! violated.
 
+use robopt_methods::Halt;
 use robopt_mip::{Linear, Program};
 use robopt_model::{Error, Limits};
 
-use super::{Counterpart, Form, Generator, Sum};
-use crate::found::Halt;
-use crate::min_max::Line;
+use super::counterpart::{Counterpart, Form, Generator};
+use super::sum::Sum;
+use crate::line::Line;
 
 /// Up to this many lines are listed at once, if they also fit into [`BATCH_NONZEROS`].
 const FEW: usize = 40;

@@ -9,13 +9,15 @@
 //!
 //! Over the ellipsoid around scenarios it is centre·x + Ω‖Lx‖.
 
+use robopt_methods::Halt;
 use robopt_mip::{Linear, Program};
 use robopt_model::{Case, Error, Harm, Kind, Limits, Region, Row};
 use robopt_uncertainty::Ellipsoid;
 
-use super::{Counterpart, Form, Generator, Sum};
-use crate::found::Halt;
-use crate::min_max::Line;
+use super::counterpart::{Counterpart, Form, Generator};
+use super::sum::Sum;
+use crate::line::Line;
+use crate::tolerances::TANGENT_VIOLATION;
 
 /// An ellipsoid whose factors have more entries than this is approached by its tangents alone.
 const LARGEST_FACTOR: usize = 250_000;
@@ -219,7 +221,7 @@ impl Generator for Tangents<'_> {
         let worst = self.sum.coefficients.worst(&self.sum.point(point), region, self.harm);
         let excess = self.harm.sign() * worst.value - point[self.level];
         if let Case::Values(values) = worst.case
-            && excess > 1e-9 * worst.value.abs()
+            && excess > TANGENT_VIOLATION * worst.value.abs()
         {
             let mut tangent = self.sum.linear(&values, self.harm.sign(), 0);
             tangent.add_term(self.level, -1.0);

@@ -40,3 +40,15 @@ fn a_stopped_search_has_a_plan_and_a_true_bound() {
     }
     assert!(stopped > 50, "only {stopped} searches were stopped");
 }
+
+#[test]
+fn threads_do_not_change_a_regret_over_intervals() {
+    let instance = Family::AssignmentIntervals.generate(1, Some(20), None).unwrap();
+    let solve =
+        |limits: Limits| Engine::new(&instance).solve(Concept::RelativeRegret, &limits).unwrap();
+    for (work, status) in [(10_000, Status::Feasible), (u64::MAX, Status::Optimal)] {
+        let [one, three] = [1, 3].map(|n| solve(Limits::default().with_work(work).with_threads(n)));
+        assert_eq!(one.status(), status);
+        assert_eq!((one.solution, one.bound), (three.solution, three.bound));
+    }
+}

@@ -9,11 +9,11 @@ use itertools::chain;
 use robopt_evaluation::{Comparison, PlanResult, Progress, compare};
 use robopt_model::{Instance, Kind, Status, Structure};
 use robopt_report::FILE_NAMES;
+use robopt_workflow::title;
 
 use crate::arguments::{ComparisonArguments, InputArguments, SearchArguments, tell_notices};
 use crate::exit::Exit;
 use crate::output::ReportFolder;
-use crate::own_data::{OwnData, title};
 use crate::terminal::{print, print_json, spinner, tell};
 
 const EXAMPLES: &str = "\
@@ -51,7 +51,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<Exit> {
     let mut options = asked.options(&search)?;
     options.timings = timings;
     let loaded = input.read_aloud(&file)?;
-    let own_data = OwnData::read(&asked, &loaded, &input.options())?;
+    let own_data = asked.own_data(&loaded, input.options())?;
     tell_notices(own_data.notices.iter().chain(&certainty_notice(&loaded.instance)));
     asked.check_concepts(&loaded.instance)?;
     let inputs = chain(input.files(&file), asked.files());

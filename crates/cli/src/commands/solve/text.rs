@@ -1,8 +1,8 @@
 //! The answer of `solve`, for people.
 
 use robopt_model::{
-    Concept, Instance, Outcome, Plan, Scenario, Solution, Status, Stop, Structure, WorstCase,
-    WorstCaseView,
+    Concept, Instance, Measure, Outcome, Plan, Scenario, Solution, Status, Stop, Structure,
+    WorstCase, WorstCaseView,
 };
 
 use crate::layout::{Table, lines, number, paragraphs, percent, short_number};
@@ -21,8 +21,8 @@ pub(super) fn describe(instance: &Instance, concept: Concept, outcome: &Outcome)
 }
 
 fn facts(instance: &Instance, concept: Concept, outcome: &Outcome) -> String {
-    let value = |value: f64| match concept {
-        Concept::RelativeRegret => format!("{} ({})", number(value), percent(value)),
+    let value = |value: f64| match concept.measure(instance) {
+        Measure::Share => format!("{} ({})", number(value), percent(value)),
         _ => number(value),
     };
     let worst_case = outcome.solution.as_ref().and_then(|solution| solution.worst_case.as_ref());

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use robopt_formats::{ReadOptions, read_instance};
 use robopt_model::{Family, Instance};
+use robopt_workflow::OwnData;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -12,7 +13,6 @@ use super::members::{Member, Seeds, digest};
 use crate::arguments::{ComparisonArguments, InputArguments, SearchArguments};
 use crate::commands::generate::SizeArguments;
 use crate::exit::refuse;
-use crate::own_data::OwnData;
 use crate::study_folder::Settings;
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
@@ -88,7 +88,7 @@ impl Recipe {
             None => {
                 let options = self.input.options();
                 let loaded = read_instance(Path::new(&member.name), &options)?;
-                let own_data = OwnData::read(&self.comparison, &loaded, &options)?;
+                let own_data = self.comparison.own_data(&loaded, options)?;
                 notices.extend(loaded.notices.iter().chain(&own_data.notices).cloned());
                 (loaded.instance, own_data)
             }

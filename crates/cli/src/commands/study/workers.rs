@@ -11,8 +11,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 
 use anyhow::{Context, Result, ensure};
-use robopt_evaluation::Options;
-use robopt_model::{Concept, Instance, Kind, Variable};
+use robopt_workflow::choose_study_parameters;
 use serde::{Deserialize, Serialize};
 
 use super::members::Member;
@@ -104,34 +103,11 @@ fn compare(Job { recipe, member, .. }: &Job, notices: &mut Vec<String>) -> Resul
     let (instance, own_data) = recipe.load(member, notices)?;
     let mut options = recipe.comparison.options(&recipe.search)?;
     options.timings = true;
-    choose_parameters(&mut options, &instance);
+    choose_study_parameters(&mut options, &instance);
     let mut context = own_data.context();
     context.interrupt = recipe.search.start()?;
     let comparison =
         robopt_evaluation::compare(&recipe.search.engine(&instance), &options, &context)?;
     ensure!(!comparison.interrupted, "its worker was interrupted");
     Ok(Ending::Comparison(Box::new(comparison)))
-}
-
-/// Fills in the parameters that were not given. Those that `compare` would choose differ from one
-/// instance to the next, and could not be pooled.
-fn choose_parameters(options: &mut Options, instance: &Instance) {
-    let has_intervals = instance.kind() == Kind::Intervals;
-    if options.concepts.is_empty() {
-        // With intervals recovery mostly repeats the strict plan, and it needs binary variables.
-        let recovers = !has_intervals && instance.variables().iter().any(Variable::is_binary);
-        let concepts =
-            Concept::EACH.iter().filter(|c| recovers || !matches!(c, Concept::Recoverable(_)));
-        options.concepts = concepts.map(|concept| concept.name().to_owned()).collect();
-    }
-    let wanted = |name: &str| options.concepts.iter().any(|concept| concept == name);
-    if options.gammas.is_empty() && wanted("budget") {
-        options.gammas = vec![2.0, 5.0, 10.0, 15.0];
-    }
-    if options.omegas.is_empty() && wanted("ellipsoid") {
-        options.omegas = if has_intervals { vec![1.0, 2.0, 3.0, 4.0] } else { vec![0.5, 1.0] };
-    }
-    if options.recoveries.is_empty() && wanted("recoverable") {
-        options.recoveries = vec![2, 10];
-    }
 }

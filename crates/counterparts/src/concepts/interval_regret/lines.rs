@@ -1,17 +1,18 @@
-//! The regret as the greatest of one line for each rival, for scenario generation.
+//! The regret as the greatest of one line for each adversary, for scenario generation.
 //!
-//! Against one rival, in the case that favours it, the regret is linear in the plan. So is the
-//! relative regret of a minimisation. Valuing a plan finds the rival that decides its regret.
+//! Against one adversary, in the case that favours it, the regret is linear in the plan. So is the
+//! relative regret of a minimisation. Valuing a plan finds the adversary that decides its regret.
 
 use itertools::Itertools;
+use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Plan, Sense};
 use robopt_uncertainty::dot;
 
 use super::IntervalRegret;
-use crate::found::{Found, Halt};
-use crate::methods::dense;
-use crate::methods::generation::{self, Source};
-use crate::min_max::{Line, MinMax};
+use crate::dense;
+use crate::dense::generation::{self, Source};
+use crate::line::Line;
+use crate::min_max::MinMax;
 
 /// The plan with the least regret, if the method suits the instance.
 pub(super) fn solve(
@@ -23,23 +24,23 @@ pub(super) fn solve(
     if !is_linear || !goal.context.problem.suits_dense_search() {
         return Ok(None);
     }
-    generation::solve(&mut Rivals { goal, plans: Vec::new() }, Some(start), limits)
+    generation::solve(&mut Adversaries { goal, plans: Vec::new() }, Some(start), limits)
 }
 
-struct Rivals<'a> {
+struct Adversaries<'a> {
     goal: &'a IntervalRegret<'a>,
     plans: Vec<Plan>,
 }
 
-impl Source for Rivals<'_> {
+impl Source for Adversaries<'_> {
     fn examine(&mut self, plan: &Plan, limits: &Limits) -> Result<f64, Halt> {
-        let regret = self.goal.regret(plan, limits)?;
-        for rival in self.goal.rivals.borrow().iter() {
-            if !self.plans.contains(rival) {
-                self.plans.push(rival.clone());
+        let regret = self.goal.regret(plan, limits);
+        for adversary in self.goal.adversaries.borrow().iter() {
+            if !self.plans.contains(adversary) {
+                self.plans.push(adversary.clone());
             }
         }
-        regret.map_err(Halt::Stopped)
+        regret
     }
 
     fn count(&self) -> usize {
@@ -48,11 +49,11 @@ impl Source for Rivals<'_> {
 
     fn search(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
         let (goal, context) = (self.goal, self.goal.context);
-        let cases = self.plans.iter().map(|rival| goal.favouring(rival)).collect_vec();
-        let lines = cases.iter().zip(&self.plans).map(|(case, rival)| Line {
+        let cases = self.plans.iter().map(|adversary| goal.favouring(adversary)).collect_vec();
+        let lines = cases.iter().zip(&self.plans).map(|(case, adversary)| Line {
             values: &case.objective,
-            shift: dot(&goal.good, rival.values()),
-            scale: goal.least_optimum.map_or(1.0, |_| context.cost(&case.objective, rival)),
+            shift: dot(&goal.good, adversary.values()),
+            scale: goal.least_optimum.map_or(1.0, |_| context.cost(&case.objective, adversary)),
         });
         dense::min_max(&MinMax { context, lines: lines.collect() }, start, limits)
     }

@@ -1,21 +1,20 @@
 //! Absolute and relative regret over intervals, where the uncertain variables are binary.
 //!
-//! As costs, let l and h be the good and the bad ends. Against a rival plan y, the worst case for x
+//! As costs, let l and h be the good and the bad ends. Against an adversary plan y, the worst case for x
 //! is bad where only x has a 1 and good where only y has. Where both have, the end does not matter
 //! to the absolute regret, and the relative regret takes the end that makes the optimum small.
 
+mod counterpart;
 mod lines;
-mod rivals;
 
 use std::cell::RefCell;
 
+use robopt_methods::{Found, Halt, RegretJob};
 use robopt_model::{Error, Limits, Plan, Sense, Stop, WorstCase};
 
-use super::Goal;
 use crate::context::{Context, Values, time_share};
-use crate::found::{Found, Halt};
+use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
-use crate::methods::interval_regret::Regret;
 use crate::optima::{Optimum, unbounded_regret};
 use crate::textbook::{Counterpart, Form};
 
@@ -26,8 +25,8 @@ pub(super) struct IntervalRegret<'a> {
     /// The ends of the intervals, as costs.
     good: Vec<f64>,
     bad: Vec<f64>,
-    /// Every plan that a sub-solve has found. Each is a rival that bounds the regret from below.
-    rivals: RefCell<Vec<Plan>>,
+    /// Every plan that a sub-solve has found. Each is an adversary that bounds the regret from below.
+    adversaries: RefCell<Vec<Plan>>,
 }
 
 impl<'a> IntervalRegret<'a> {
@@ -49,7 +48,7 @@ impl<'a> IntervalRegret<'a> {
             optimum.check_finite(place)?;
             least_optimum = Some(optimum.check_positive(context, place)?);
         }
-        Ok(Self { context, least_optimum, good, bad, rivals: RefCell::default() })
+        Ok(Self { context, least_optimum, good, bad, adversaries: RefCell::default() })
     }
 
     /// The values, in the user's own sense, whose costs are `cost(good, bad, xⱼ)`.
@@ -64,26 +63,30 @@ impl<'a> IntervalRegret<'a> {
         self.case(plan, |good, bad, x| if x == 1.0 { bad } else { good + (bad - good) * x })
     }
 
-    /// The case that is good where `rival` has a 1 and bad where it has a 0.
-    fn favouring(&self, rival: &Plan) -> Values<'a> {
-        self.case(rival.values(), |good, bad, y| if y == 0.0 { bad } else { good })
+    /// The case that is good where `adversary` has a 1 and bad where it has a 0.
+    fn favouring(&self, adversary: &Plan) -> Values<'a> {
+        self.case(adversary.values(), |good, bad, y| if y == 0.0 { bad } else { good })
     }
 
-    /// The best plan for `values`, which joins the rivals.
-    fn rival(&self, values: &Values, limits: &Limits) -> Result<(Option<Plan>, Optimum), Error> {
+    /// The best plan for `values`, which joins the adversaries.
+    fn adversary(
+        &self,
+        values: &Values,
+        limits: &Limits,
+    ) -> Result<(Option<Plan>, Optimum), Error> {
         let found = self.context.minimise(values, limits)?;
         if found.stop == Stop::Unbounded {
             return Err(unbounded_regret("every case"));
         }
         let optimum = Optimum::of(self.context, values, &found);
-        self.rivals.borrow_mut().extend(found.plan.clone());
+        self.adversaries.borrow_mut().extend(found.plan.clone());
         Ok((found.plan, optimum))
     }
 
     /// The absolute regret, or the relative regret of a maximisation.
     fn assess_directly(&self, plan: &Plan, limits: &Limits) -> Result<Verdict, Error> {
         let case = self.against(plan.values());
-        let (_, optimum) = self.rival(&case, limits)?;
+        let (_, optimum) = self.adversary(&case, limits)?;
         let cost = self.context.cost(&case.objective, plan);
         let Some(bound) = optimum.known_bound() else { return Ok(Verdict::Unknown(optimum.stop)) };
         let relative = self.least_optimum.is_some();
@@ -96,18 +99,18 @@ impl<'a> IntervalRegret<'a> {
         self.verdict(plan, &case, (cost - bound) / scale, scale, optimum.stop)
     }
 
-    /// The relative regret of a minimisation, by Dinkelbach's method: given a ratio that some rival
-    /// reaches, the best rival for the costs ratio·l + (h − l)·x reaches a higher one if any does.
+    /// The relative regret of a minimisation, by Dinkelbach's method: given a ratio that some adversary
+    /// reaches, the best adversary for the costs ratio·l + (h − l)·x reaches a higher one if any does.
     fn assess_ratio(&self, plan: &Plan, least: f64, limits: &Limits) -> Result<Verdict, Error> {
         let (context, mut ratio) = (self.context, 1.0);
         let mut case = self.favouring(plan);
         loop {
             let weighted = self.case(plan.values(), |good, bad, x| ratio * good + (bad - good) * x);
-            let (rival, optimum) = self.rival(&weighted, limits)?;
-            let higher = rival.and_then(|rival| {
-                let next = self.favouring(&rival);
+            let (adversary, optimum) = self.adversary(&weighted, limits)?;
+            let higher = adversary.and_then(|adversary| {
+                let next = self.favouring(&adversary);
                 let reached =
-                    context.cost(&next.objective, plan) / context.cost(&next.objective, &rival);
+                    context.cost(&next.objective, plan) / context.cost(&next.objective, &adversary);
                 (reached > ratio).then_some((reached, next))
             });
             if let (Stop::Proof, Some(higher)) = (optimum.stop, higher) {
@@ -126,12 +129,14 @@ impl<'a> IntervalRegret<'a> {
     }
 
     /// The exact regret of `plan`, or why it is not known.
-    fn regret(&self, plan: &Plan, limits: &Limits) -> Result<Result<f64, Stop>, Error> {
-        Ok(match self.assess(plan, limits)? {
-            Verdict::Worth(worth) => worth.doubt.map_or(Ok(worth.cost), Err),
-            Verdict::Unknown(stop) => Err(stop),
-            Verdict::Forbidden => Err(Stop::Numerical),
-        })
+    fn regret(&self, plan: &Plan, limits: &Limits) -> Result<f64, Halt> {
+        match self.assess(plan, limits)? {
+            Verdict::Worth(Assessment { cost, cut_short: None, .. }) => Ok(cost),
+            Verdict::Worth(Assessment { cut_short: Some(stop), .. }) | Verdict::Unknown(stop) => {
+                Err(Halt::Stopped(stop))
+            }
+            Verdict::Forbidden => Err(Halt::Stopped(Stop::Numerical)),
+        }
     }
 
     fn verdict(
@@ -146,7 +151,7 @@ impl<'a> IntervalRegret<'a> {
             cost,
             size: 2.0 * self.context.size(&case.objective, plan) / scale,
             worst_case: Some(WorstCase::Values(case.to_scenario(self.context.instance)?)),
-            doubt: (stop != Stop::Proof).then_some(stop),
+            cut_short: (stop != Stop::Proof).then_some(stop),
         }))
     }
 }
@@ -166,14 +171,14 @@ impl Goal for IntervalRegret<'_> {
     fn start(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error> {
         incumbent.raise(0.0);
         let midpoints = self.against(&vec![0.5; self.good.len()]);
-        let (plan, optimum) = self.rival(&midpoints, &self.context.problem.quick(limits))?;
+        let (plan, optimum) = self.adversary(&midpoints, &self.context.problem.quick(limits))?;
         let Some(plan) = plan else {
             incumbent.raise(if optimum.stop == Stop::Proof { f64::INFINITY } else { 0.0 });
             return Ok(());
         };
         // The best plan for the midpoints has at most twice the least absolute regret (Kasperski
         // and Zieliński).
-        if let Verdict::Worth(Assessment { cost, doubt: None, .. }) =
+        if let Verdict::Worth(Assessment { cost, cut_short: None, .. }) =
             incumbent.offer(self, plan, limits)?
             && optimum.stop == Stop::Proof
             && self.least_optimum.is_none()
@@ -184,19 +189,20 @@ impl Goal for IntervalRegret<'_> {
     }
 
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
-        let (problem, least_optimum) = (&*self.context.problem, self.least_optimum);
-        let regret = Regret { problem, good: &self.good, bad: &self.bad, least_optimum };
-        match (regret.solve(start, |plan| self.regret(plan, limits), limits)?, start) {
+        let (good, bad, least_optimum) = (&self.good, &self.bad, self.least_optimum);
+        let regret_of = &|plan: &Plan| self.regret(plan, limits);
+        let job = RegretJob { good, bad, least_optimum, start, regret_of };
+        match (self.context.problem.least_regret(&job, limits)?, start) {
             (None, Some(start)) => lines::solve(self, start, limits),
             (found, _) => Ok(found),
         }
     }
 
     fn formulate(&self, form: Form, ceiling: Option<f64>) -> Result<Counterpart<'_>, Halt> {
-        Ok(rivals::formulate(self, form, ceiling)?)
+        Ok(counterpart::formulate(self, form, ceiling)?)
     }
 
     fn warm_up(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error> {
-        rivals::substitute_dual(self, incumbent, limits)
+        counterpart::substitute_dual(self, incumbent, limits)
     }
 }

@@ -1,0 +1,184 @@
+//! Hands the concepts over scenarios to the dense branch and bound of `robopt_search`.
+
+pub(crate) mod generation;
+pub(crate) mod working_set;
+
+use std::ptr;
+
+use itertools::Itertools;
+use robopt_methods::{Data, Found, Problem, RowData};
+use robopt_model::{Coefficients, Error, Limits, Plan, Row};
+use robopt_search::{Form, Hints, Oracle, Program, Shape};
+
+use crate::context::Context;
+use crate::dense_rows::{add_row, constrain, found};
+use crate::line::Line;
+use crate::min_max::MinMax;
+
+/// The search copies its constraints. With more coefficients than this in them, it is not used.
+const MOST_CONSTRAINT_ENTRIES: usize = 6_000_000;
+
+/// Minimises the greatest of the job's lines.
+pub(crate) fn min_max(
+    job: &MinMax,
+    start: Option<&Plan>,
+    limits: &Limits,
+) -> Result<Option<Found>, Error> {
+    // A certain objective is the same line in every scenario.
+    let same = |a: &Line, b: &Line| {
+        ptr::eq(a.values, b.values) && (a.shift, a.scale) == (b.shift, b.scale)
+    };
+    let (caps, lines): (Vec<_>, Vec<_>) =
+        job.lines.iter().copied().dedup_by(same).partition(|line| line.scale == 0.0);
+    let (shifts, scales) = lines.iter().map(|line| (line.shift, line.scale)).unzip();
+    let forms = lines.iter().map(|line| line.values).collect();
+    Task { context: job.context, caps, omega: None }.solve(
+        forms,
+        Shape::Largest { shifts, scales },
+        start,
+        limits,
+    )
+}
+
+/// Minimises the greatest difference between the job's sorted lines and its sorted shifts.
+pub(crate) fn sorted(
+    job: &MinMax,
+    start: Option<&Plan>,
+    limits: &Limits,
+) -> Result<Option<Found>, Error> {
+    let (forms, shifts) = job.lines.iter().map(|line| (line.values, line.shift)).unzip();
+    Task { context: job.context, caps: Vec::new(), omega: None }.solve(
+        forms,
+        Shape::Sorted(shifts),
+        start,
+        limits,
+    )
+}
+
+/// Minimises the worst cost when each row lies in its enclosing ellipsoid, scaled by `omega`.
+pub(crate) fn ellipsoid(
+    context: &Context,
+    omega: f64,
+    start: Option<&Plan>,
+    limits: &Limits,
+) -> Result<Option<Found>, Error> {
+    if !context.problem.suits_dense_search() {
+        return Ok(None);
+    }
+    let cone = cone_of(context.instance.objective(), omega);
+    let task = Task { context, caps: Vec::new(), omega: Some(omega) };
+    let found = task.solve(slices(&cone), Shape::Cone(omega), start, limits)?;
+    Ok(found.map(|found| found.plus(context.constant())))
+}
+
+/// The constraints of a search: the instance's rows, and some more.
+struct Task<'a> {
+    context: &'a Context<'a>,
+    /// Lines that must stay at or below their shifts.
+    caps: Vec<Line<'a>>,
+    /// Uncertain rows hold throughout their ellipsoids at this scale, or else in every scenario.
+    omega: Option<f64>,
+}
+
+impl Task<'_> {
+    fn solve(
+        &self,
+        forms: Vec<Form>,
+        shape: Shape,
+        start: Option<&Plan>,
+        limits: &Limits,
+    ) -> Result<Option<Found>, Error> {
+        let (instance, problem) = (self.context.instance, &self.context.problem);
+        let copies = self.caps.len() + instance.uncertain_rows().len() * instance.scenario_count();
+        if !problem.suits_dense_search()
+            || copies * instance.variables().len() > MOST_CONSTRAINT_ENTRIES
+        {
+            return Ok(None);
+        }
+        let cone = |row: &Row| self.omega.map(|omega| cone_of(row.coefficients(), omega));
+        let cones = instance.uncertain_rows().map(cone).collect_vec();
+        let mut program = Program::new(instance.sense(), forms, shape)?;
+        self.constrain(&mut program, &cones)?;
+
+        // Every plan meets the centre of an ellipsoid, and any one scenario.
+        let relaxed = instance.uncertain_rows().zip(&cones);
+        let relaxed = relaxed.map(|(row, cone)| {
+            cone.as_ref().map_or(row.coefficients().scenario(0), |cone| &cone[0])
+        });
+        let oracle = Relaxation { problem: &**problem, rows: relaxed.collect(), limits };
+        let mut hints = Hints::default();
+        hints.plans.extend(start.cloned());
+        hints.oracle = Some(&oracle);
+        hints.seed = self.context.seed;
+        Ok(Some(found(program.minimise(&hints, limits))))
+    }
+
+    fn constrain<'p>(
+        &self,
+        program: &mut Program<'p>,
+        cones: &'p [Option<Vec<Vec<f64>>>],
+    ) -> Result<(), Error> {
+        let (instance, problem) = (self.context.instance, &*self.context.problem);
+        constrain(program, problem)?;
+        for (row, cone) in instance.uncertain_rows().zip(cones) {
+            match cone.as_ref().zip(self.omega) {
+                Some((cone, omega)) => {
+                    program.constrain_cone(slices(cone), omega, problem.row_limits(row).1)?;
+                }
+                None => {
+                    for values in row.coefficients().scenarios().into_iter().flatten() {
+                        add_row(program, problem, row, values)?;
+                    }
+                }
+            }
+        }
+        for cap in &self.caps {
+            let terms = cap.values.iter().map(|value| self.context.sign() * value).enumerate();
+            program.constrain(terms, f64::NEG_INFINITY, cap.shift)?;
+        }
+        Ok(())
+    }
+}
+
+/// The problem with known values for its uncertain rows.
+struct Relaxation<'a> {
+    problem: &'a dyn Problem,
+    rows: Vec<&'a [f64]>,
+    limits: &'a Limits,
+}
+
+impl Relaxation<'_> {
+    fn data<'d>(&'d self, costs: &'d [f64]) -> Data<'d> {
+        Data {
+            costs,
+            rows: self.rows.iter().map(|values| RowData { values, margin: 0.0 }).collect(),
+        }
+    }
+}
+
+impl Oracle for Relaxation<'_> {
+    fn cheapest(&self, costs: &[f64]) -> Option<(Plan, f64)> {
+        let found =
+            self.problem.minimise(&self.data(costs), &self.problem.quick(self.limits)).ok()?;
+        found.plan.zip(found.bound)
+    }
+
+    fn floors(&self, costs: &[f64]) -> Option<Vec<f64>> {
+        self.problem.floors(&self.data(costs), self.limits)
+    }
+}
+
+/// The centre of the coefficients' ellipsoid, and then its factors if they matter.
+fn cone_of(coefficients: &Coefficients, omega: f64) -> Vec<Vec<f64>> {
+    match coefficients.enclosing_ellipsoid() {
+        Some(ellipsoid) => [ellipsoid.centre().to_vec()]
+            .into_iter()
+            .chain(ellipsoid.factors().take_while(|_| omega > 0.0))
+            .collect(),
+        None => vec![coefficients.nominal().to_vec()],
+    }
+}
+
+fn slices(forms: &[Vec<f64>]) -> Vec<Form<'_>> {
+    forms.iter().map(Vec::as_slice).collect()
+}

@@ -1,0 +1,47 @@
+//! What a concept must supply in order to be solved.
+
+use robopt_methods::{Found, Halt};
+use robopt_model::{Error, Limits, Plan};
+
+use crate::context::Context;
+use crate::incumbent::{Incumbent, Verdict};
+use crate::textbook::{Counterpart, Form};
+
+/// A concept applied to an instance, as a cost to minimise: a regret, or a value times the sign of
+/// the instance's sense.
+pub(crate) trait Goal {
+    fn context(&self) -> &Context<'_>;
+
+    /// The cost of a plan that obeys the certain constraints, on the original data.
+    fn assess(&self, plan: &Plan, limits: &Limits) -> Result<Verdict, Error>;
+
+    /// Offers cheap plans and a true bound, so that a search that is cut short still has both.
+    fn start(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error>;
+
+    /// Whether the search is itself one solve for known data, so that a start would repeat it.
+    fn is_one_solve(&self) -> bool {
+        false
+    }
+
+    /// Offers the job to the methods of `auto`, with the best plan of the start. `None` says that
+    /// none suits, and the textbook counterpart is solved.
+    fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error>;
+
+    /// The textbook counterpart. It need not hold plans that cost more than `ceiling`.
+    fn formulate(&self, form: Form, ceiling: Option<f64>) -> Result<Counterpart<'_>, Halt>;
+
+    /// Improves on the start before the textbook counterpart is solved, where that pays.
+    fn warm_up(&self, _incumbent: &mut Incumbent, _limits: &Limits) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// A plan of the same cost that is more useful, where the cost leaves variables open.
+    fn complete(&self, _plan: &Plan, _limits: &Limits) -> Result<Option<Plan>, Error> {
+        Ok(None)
+    }
+
+    /// What the user should know about the concept on this instance.
+    fn note(&self) -> Option<&'static str> {
+        None
+    }
+}

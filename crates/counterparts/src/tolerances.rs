@@ -1,0 +1,30 @@
+//! The tolerances with which plans and claims are checked. Each is a share of the size of the terms
+//! in question, unless it says otherwise.
+
+/// The share of a value by which a method's claim may be off, if all variables are integer.
+pub(crate) const DISCRETE_CLAIM: f64 = 1e-9;
+
+/// The same with continuous variables, which meet their rows only to a tolerance.
+pub(crate) const CONTINUOUS_CLAIM: f64 = 1e-5;
+
+/// How far a start may lie from its bound and still count as proven.
+pub(crate) const SETTLED_GAP: f64 = 1e-14;
+
+/// How far rounding may have moved a sum of scenarios.
+pub(crate) const SUM_ROUNDING: f64 = 1e-12;
+
+/// The least violation for which a tangent is added.
+pub(crate) const TANGENT_VIOLATION: f64 = 1e-9;
+
+/// The share of its size by which a plan of whole values may exceed the cap: a few rounding errors.
+pub(crate) const DISCRETE_SLACK: f64 = 2e-13;
+
+/// The same for a plan with continuous values.
+pub(crate) const CONTINUOUS_SLACK: f64 = 1e-7;
+
+/// The amount that general solvers let a row miss by, and so that files with cut-off decimals rely on.
+pub(crate) const ROW_TOLERANCE: f64 = 1e-7;
+
+/// The share of a row's end that a selection's slack may come to.
+/// It is within a model's tolerance.
+pub(crate) const MOST_SLACK: f64 = 5e-7;
