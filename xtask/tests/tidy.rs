@@ -13,7 +13,7 @@ const MOST_LINES: usize = 600;
 
 /// Each library crate, and the others that it may use. The program and `xtask` may use any.
 const MAY_USE: &[(&str, &[&str])] = &[
-    ("uncertainty", &[]),
+    ("uncertainty", &["internals"]),
     ("subsolvers", &[]),
     ("model", &["uncertainty"]),
     ("internals", &[]),

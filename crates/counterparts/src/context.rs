@@ -36,6 +36,7 @@ pub(crate) struct Context<'a> {
     pub(crate) seed: u64,
     /// The optimum of each scenario, once all are proven.
     pub(crate) proven_optima: OnceLock<Vec<Optimum>>,
+    enclosing_intervals: OnceLock<Instance>,
 }
 
 /// Values for the objective, in the user's own sense, and for each uncertain row.
@@ -86,7 +87,20 @@ impl<'a> Context<'a> {
             method: Method::default(),
             seed: 0,
             proven_optima: OnceLock::new(),
+            enclosing_intervals: OnceLock::new(),
         }
+    }
+
+    /// The same choices for the instance with each coefficient in the range of its scenarios.
+    pub(crate) fn over_enclosing_intervals(&self) -> Result<Context<'_>, Error> {
+        let instance = match self.enclosing_intervals.get() {
+            Some(instance) => instance,
+            None => {
+                let instance = self.instance.enclosing_intervals()?;
+                self.enclosing_intervals.get_or_init(|| instance)
+            }
+        };
+        Ok(Context { method: self.method, seed: self.seed, ..Context::new(instance) })
     }
 
     /// The factor that turns the user's objective into a cost.

@@ -4,7 +4,7 @@
 //! that a known plan contradicts is thrown away.
 
 use robopt_methods::Found;
-use robopt_model::{Error, Limits, Outcome, Sense, Solution, Stop};
+use robopt_model::{Error, Limits, Outcome, Plan, Sense, Solution, Stop};
 
 use crate::context::{Method, at_least, time_share};
 use crate::goal::Goal;
@@ -14,9 +14,22 @@ use crate::tolerances::{CONTINUOUS_CLAIM, DISCRETE_CLAIM, SETTLED_GAP};
 
 /// Solves for `goal`, whose value is reported in `sense`.
 pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outcome, Error> {
+    run_from(goal, &[], sense, limits)
+}
+
+/// The same, with a result that is no worse than the best of `starts`.
+pub(crate) fn run_from(
+    goal: &dyn Goal,
+    starts: &[Plan],
+    sense: Sense,
+    limits: &Limits,
+) -> Result<Outcome, Error> {
     let mut incumbent = Incumbent::new();
     if !goal.is_one_solve() {
         goal.start(&mut incumbent, &at_least(&time_share(limits, 0.5)))?;
+    }
+    for plan in starts {
+        incumbent.offer(goal, plan.clone(), &at_least(limits))?;
     }
     let found = search(goal, &mut incumbent, limits)?;
     if goal.is_one_solve()
@@ -26,10 +39,8 @@ pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outc
         goal.start(&mut incumbent, &at_least(limits))?;
     }
     let Incumbent { mut best, bound, .. } = incumbent;
-    if let Some((plan, _)) = &mut best
-        && let Some(completed) = goal.complete(plan, limits)?
-    {
-        *plan = completed;
+    if let Some(best) = &mut best {
+        goal.complete(best, limits)?;
     }
     let cut_short = best.as_ref().is_some_and(|(_, assessment)| assessment.cut_short.is_some());
     let bound = match &best {
@@ -54,13 +65,13 @@ pub(crate) fn run(goal: &dyn Goal, sense: Sense, limits: &Limits) -> Result<Outc
 
 /// Improves the incumbent, and returns the checked stop with the method's name and notes.
 fn search(goal: &dyn Goal, incumbent: &mut Incumbent, limits: &Limits) -> Result<Found, Error> {
-    if goal.context().method == Method::Auto {
+    if goal.context().method == Method::Auto || !goal.has_counterpart() {
         if is_settled(incumbent) {
             return Ok(Found::new(Stop::Proof, None, None, "solves for known data"));
         }
         if let Some(found) = goal.fast(incumbent.plan(), &leaving_time(limits, incumbent))? {
             let found = check(goal, found, incumbent, limits)?;
-            if found.stop != Stop::Numerical {
+            if found.stop != Stop::Numerical || !goal.has_counterpart() {
                 return Ok(found);
             }
         }

@@ -10,6 +10,7 @@ use robopt_model::{
 
 use crate::concepts::{self, TradeOff};
 use crate::context::{Context, Method, Values};
+use crate::incumbent::Incumbent;
 use crate::textbook::Form;
 use crate::{diagnosis, driver};
 
@@ -38,6 +39,15 @@ impl<'a> Engine<'a> {
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.context.seed = seed;
         self
+    }
+
+    fn check_length(&self, plan: &Plan) -> Result<(), Error> {
+        let (given, expected) = (plan.values().len(), self.instance().variables().len());
+        if given != expected {
+            let message = format!("the plan has {given} values for {expected} variables");
+            return Err(Error::Invalid(message));
+        }
+        Ok(())
     }
 
     /// Solves for known data, and checks and values the plan.
@@ -91,21 +101,28 @@ impl Oracle for Engine<'_> {
         changes: usize,
         limits: &Limits,
     ) -> Result<Outcome, Error> {
-        let (given, expected) = (plan.values().len(), self.instance().variables().len());
-        if given != expected {
-            let message = format!("the plan has {given} values for {expected} variables");
-            return Err(Error::Invalid(message));
-        }
+        self.check_length(plan)?;
         self.solve_known(scenario, |values| self.context.recover(values, plan, changes, limits))
     }
 }
 
 impl Solver for Engine<'_> {
     fn solve(&self, concept: Concept, limits: &Limits) -> Result<Outcome, Error> {
+        self.solve_from(concept, &[], limits)
+    }
+
+    fn solve_from(
+        &self,
+        concept: Concept,
+        starts: &[Plan],
+        limits: &Limits,
+    ) -> Result<Outcome, Error> {
+        starts.iter().try_for_each(|plan| self.check_length(plan))?;
         let (started, context) = (Instant::now(), &self.context);
         let mut outcome = match concepts::goal(context, concept, limits) {
             Ok(goal) => {
-                let mut outcome = driver::run(&*goal, concept.sense(context.instance), limits)?;
+                let mut outcome =
+                    driver::run_from(&*goal, starts, concept.sense(context.instance), limits)?;
                 outcome.notes.extend(goal.note().map(String::from));
                 outcome
             }
@@ -119,6 +136,30 @@ impl Solver for Engine<'_> {
             outcome.notes = diagnosis::explain(context, concept, limits)?;
         }
         Ok(timed(outcome, started))
+    }
+
+    fn assess(
+        &self,
+        concept: Concept,
+        plans: &[Plan],
+        limits: &Limits,
+    ) -> Result<Vec<Option<Solution>>, Error> {
+        let goal = match concepts::goal(&self.context, concept, limits) {
+            Ok(goal) => goal,
+            Err(Halt::Stopped(_)) => return Ok(vec![None; plans.len()]),
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        let sign = concept.sense(self.instance()).sign();
+        let assess = |plan: &Plan| {
+            self.check_length(plan)?;
+            let mut alone = Incumbent::new();
+            alone.offer(&*goal, plan.clone(), limits)?;
+            // Adding zero turns −0 into 0.
+            Ok(alone
+                .best
+                .map(|(plan, it)| Solution::new(plan, sign * it.cost + 0.0, it.worst_case)))
+        };
+        plans.iter().map(assess).collect()
     }
 
     fn trade_off(&self, criterion: Criterion, cap: f64, limits: &Limits) -> Result<Outcome, Error> {

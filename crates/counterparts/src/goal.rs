@@ -4,7 +4,7 @@ use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Plan};
 
 use crate::context::Context;
-use crate::incumbent::{Incumbent, Verdict};
+use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::textbook::{Counterpart, Form};
 
 /// A concept applied to an instance, as a cost to minimise: a regret, or a value times the sign of
@@ -27,6 +27,12 @@ pub(crate) trait Goal {
     /// none suits, and the textbook counterpart is solved.
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error>;
 
+    /// Whether the concept is a minimisation that a program can state. If not, `fast` serves for
+    /// every method.
+    fn has_counterpart(&self) -> bool {
+        true
+    }
+
     /// The textbook counterpart. It need not hold plans that cost more than `ceiling`.
     fn formulate(&self, form: Form, ceiling: Option<f64>) -> Result<Counterpart<'_>, Halt>;
 
@@ -35,9 +41,9 @@ pub(crate) trait Goal {
         Ok(())
     }
 
-    /// A plan of the same cost that is more useful, where the cost leaves variables open.
-    fn complete(&self, _plan: &Plan, _limits: &Limits) -> Result<Option<Plan>, Error> {
-        Ok(None)
+    /// Replaces the best plan by a more useful one of the same cost, where the cost leaves a choice.
+    fn complete(&self, _best: &mut (Plan, Assessment), _limits: &Limits) -> Result<(), Error> {
+        Ok(())
     }
 
     /// What the user should know about the concept on this instance.

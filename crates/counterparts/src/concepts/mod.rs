@@ -29,7 +29,7 @@ pub(crate) fn goal<'a>(
     Ok(match concept {
         Concept::Nominal => Box::new(nominal::Nominal::new(context)),
         Concept::Strict => Box::new(strict::Strict::new(context)),
-        Concept::Budget(gamma) => Box::new(budget::Budget::new(context, gamma)),
+        Concept::Budget(gamma) => Box::new(budget::Budget::new(context, gamma)?),
         Concept::Ellipsoid(omega) => Box::new(ellipsoid::Ellipsoid::new(context, omega, limits)?),
         Concept::Regret | Concept::RelativeRegret => match context.instance.kind() {
             Kind::Intervals => {

@@ -199,16 +199,15 @@ impl Goal for Recoverable<'_> {
     }
 
     /// Only the binary variables bind the recovery. The others get their best nominal values.
-    fn complete(&self, plan: &Plan, limits: &Limits) -> Result<Option<Plan>, Error> {
-        let instance = self.context.instance;
-        if self.cases.len() == 1 || instance.variables().iter().all(|variable| variable.is_binary())
-        {
-            return Ok(None);
+    fn complete(&self, (plan, _): &mut (Plan, Assessment), limits: &Limits) -> Result<(), Error> {
+        let (context, instance) = (self.context, self.context.instance);
+        if self.cases.len() > 1 && !instance.variables().iter().all(|x| x.is_binary()) {
+            let quick = context.problem.quick(limits);
+            if let Some(best) = context.recover(&Values::nominal(instance), plan, 0, &quick)?.plan {
+                *plan = best;
+            }
         }
-        Ok(self
-            .context
-            .recover(&Values::nominal(instance), plan, 0, &self.context.problem.quick(limits))?
-            .plan)
+        Ok(())
     }
 
     fn note(&self) -> Option<&'static str> {

@@ -34,15 +34,27 @@ impl<'a> Counterpart<'a> {
             self.add_known_row(row, row.coefficients().nominal(), 0.0);
             return Ok(());
         }
+        self.guard_row_up_to(row, region, None)
+    }
+
+    /// The same, but either end may be missed by a multiple of a variable: (variable, factor).
+    pub(crate) fn guard_row_up_to(
+        &mut self,
+        row: &'a Row,
+        region: Region,
+        excess: Option<(usize, f64)>,
+    ) -> Result<(), Halt> {
+        let (level, scale) = (excess.map(|term| term.0), excess.map_or(0.0, |term| term.1));
         let (sum, (lower, upper)) = (Sum::of_row(row), self.ends(row));
         for (harm, limit) in [(Harm::High, upper), (Harm::Low, -lower)] {
             if limit == f64::INFINITY {
                 continue;
             }
-            if let Some(lines) = listed(sum, region, limit, 0.0) {
-                self.add_lines(sum, harm.sign(), lines, None)?;
+            if let Some(lines) = listed(sum, region, limit, scale) {
+                self.add_lines(sum, harm.sign(), lines, level)?;
             } else {
-                let worst = self.worst(sum, region, harm)?;
+                let mut worst = self.worst(sum, region, harm)?;
+                worst.add(&Linear::from_terms(excess), -1.0);
                 self.program.add_limit(row.name(), worst, limit);
             }
         }

@@ -46,6 +46,11 @@ impl<'a> Enumeration<'a> {
             _ if !self.plans.contains(plan) => f64::INFINITY,
             Concept::Nominal => self.guarded_cost(plan, Region::Nominal),
             Concept::Strict => self.guarded_cost(plan, Region::Whole),
+            Concept::Budget(gamma) if self.instance.kind() == Kind::Scenarios => guarded_cost(
+                &self.instance.enclosing_intervals().unwrap(),
+                plan,
+                Region::Budget(gamma),
+            ),
             Concept::Budget(gamma) => self.guarded_cost(plan, Region::Budget(gamma)),
             Concept::Ellipsoid(omega) => self.guarded_cost(plan, Region::Ellipsoid(omega)),
             Concept::Regret => greatest(pairs().map(|(cost, optimum)| cost - optimum)),
@@ -70,10 +75,7 @@ impl<'a> Enumeration<'a> {
     }
 
     pub(crate) fn guarded_cost(&self, plan: &Plan, region: Region) -> f64 {
-        match self.instance.violation(plan, region) {
-            Some(_) => f64::INFINITY,
-            None => self.sign() * self.instance.worst(plan, region).value,
-        }
+        guarded_cost(self.instance, plan, region)
     }
 
     pub(crate) fn recovered_cost(&self, plan: &Plan, changes: usize, case: &Scenario) -> f64 {
@@ -97,6 +99,13 @@ impl<'a> Enumeration<'a> {
 
     fn sign(&self) -> f64 {
         self.instance.sense().sign()
+    }
+}
+
+fn guarded_cost(instance: &Instance, plan: &Plan, region: Region) -> f64 {
+    match instance.violation(plan, region) {
+        Some(_) => f64::INFINITY,
+        None => instance.sense().sign() * instance.worst(plan, region).value,
     }
 }
 
