@@ -1,12 +1,11 @@
 //! Intervals without a table: a share of each coefficient on either side of it.
 
 use robopt_model::Coefficients;
-use wildmatch::WildMatch;
 
+use super::spelling::Spellings;
 use super::uncertain::intervals;
 use super::{Changes, Model};
-use crate::error::{listed, quoted, refuse};
-use crate::names::nearest;
+use crate::error::{listed, refuse};
 use crate::{Deviation, Error};
 
 /// Makes the objective uncertain, or the rows that match a pattern. The objective joins these only
@@ -18,12 +17,13 @@ pub(super) fn changes(
     notices: &mut Vec<String>,
 ) -> Result<Changes, Error> {
     let mut chosen = vec![false; model.rows.len()];
+    let names = Spellings::new("row", &model.row_names);
     let mut objective = patterns.is_empty();
     for pattern in patterns {
         if pattern == "objective" || Some(pattern) == model.objective_name.as_ref() {
             objective = true;
         } else {
-            matching(model, pattern)?.into_iter().for_each(|i| chosen[i] = true);
+            names.required("--rows", pattern)?.into_iter().for_each(|i| chosen[i] = true);
         }
     }
     let is_equality = |&i: &usize| model.rows[i].is_equality();
@@ -42,20 +42,7 @@ pub(super) fn changes(
     Ok(Changes {
         objective: objective.then(|| around(&model.objective, share)).transpose()?,
         rows: rows.into_iter().map(row).collect::<Result<_, Error>>()?,
-        scenario_names: None,
-    })
-}
-
-fn matching(model: &Model, pattern: &str) -> Result<Vec<usize>, Error> {
-    let (glob, names) = (WildMatch::new(pattern), &model.row_names);
-    let rows: Vec<usize> = (0..names.len()).filter(|&i| glob.matches(&names[i])).collect();
-    if !rows.is_empty() {
-        return Ok(rows);
-    }
-    let error = Error::new(format!("--rows {} matches no row", quoted(pattern)));
-    Err(match nearest(pattern.trim_matches('*'), names.iter()) {
-        Some((name, _)) => error.advise(&format!("the nearest is {}", quoted(name))),
-        None => error,
+        ..Changes::default()
     })
 }
 

@@ -29,7 +29,8 @@ impl ModelFormat {
         let lines = || text.split(['\n', '\r']).map(str::trim);
         let first = lines().find(|line| !line.is_empty() && !line.starts_with(['*', '\\']))?;
         let word = first.split_whitespace().next()?.to_ascii_lowercase();
-        let has = |word: &str| lines().take(1000).any(|line| line.eq_ignore_ascii_case(word));
+        let uncommented = || lines().filter(|line| !line.starts_with('*'));
+        let has = |word: &str| uncommented().take(1000).any(|line| line.eq_ignore_ascii_case(word));
         let ends = || lines().rev().take(1000).any(|line| line.eq_ignore_ascii_case("end"));
         match word.as_str() {
             "name" | "objsense" | "rows" if has("rows") => Some(Self::Mps),

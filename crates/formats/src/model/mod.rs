@@ -1,22 +1,26 @@
 //! Linear and mixed-integer models: MPS and LP files, and what makes them uncertain.
 
+mod crossed;
 mod deviation;
 mod entries;
 mod format;
 mod lp;
-mod lp_tokens;
 mod mps;
-mod mps_lines;
 mod safe_names;
+mod spelling;
+mod subject;
 mod uncertain;
+mod wide;
 mod write;
 
-use robopt_model::{Coefficients, Instance, Row, Sense, Variable};
+use robopt_model::{Coefficients, Instance, Kind, Row, Sense, Variable};
 
 pub use format::ModelFormat;
+use subject::Subject;
 pub use write::model_to_text;
 
-use crate::error::{quoted, reading, refuse};
+use crate::error::{listed, quoted, reading, refuse};
+use crate::hash::IndexSet;
 use crate::name_list::NameList;
 use crate::options::TABLE_FLAGS;
 use crate::source::{Content, with_plain_line_ends};
@@ -37,6 +41,17 @@ pub(crate) struct Model {
     variables: Vec<Variable>,
     row_names: NameList,
     rows: Vec<Constraint>,
+    products: Vec<Product>,
+}
+
+/// A term with two columns, which makes sense if one of them is a parameter.
+#[derive(Clone, Copy, Debug)]
+struct Product {
+    /// `None` is the objective.
+    row: Option<usize>,
+    columns: [usize; 2],
+    value: f64,
+    line: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,6 +76,7 @@ struct Changes {
     objective: Option<Coefficients>,
     rows: Vec<(usize, Row)>,
     scenario_names: Option<Vec<String>>,
+    probabilities: Option<Vec<f64>>,
 }
 
 impl Model {
@@ -70,7 +86,7 @@ impl Model {
         notices: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let text = with_plain_line_ends(text);
-        let model = match format {
+        let mut model = match format {
             ModelFormat::Mps => mps::parse(&text, notices)?,
             ModelFormat::Lp => lp::parse(&text, notices)?,
         };
@@ -80,13 +96,14 @@ impl Model {
         for (name, Variable { lower, upper, .. }) in
             model.variable_names.iter().zip(&model.variables)
         {
-            if lower > upper || *lower == f64::INFINITY || *upper == f64::NEG_INFINITY {
+            if *lower == f64::INFINITY || *upper == f64::NEG_INFINITY {
                 refuse!(
                     "{} must lie between {lower} and {upper}, which no number does",
                     quoted(name)
                 );
             }
         }
+        model.uncross(notices);
         Ok(model)
     }
 
@@ -99,6 +116,14 @@ impl Model {
         table_notices: &mut Vec<String>,
     ) -> Result<Instance, Error> {
         let own: &[&str] = &["--sense", "--encoding"];
+        if let Some(Product { row, columns, line, .. }) = self.products.first() {
+            let [one, other] = columns.map(|j| quoted(&self.variable_names[j]));
+            let error = unsupported(&format!(
+                "quadratic terms such as {one} times {other} in {}",
+                self.describe_row(*row)
+            ));
+            return Err(error.at(format!("line {line}")));
+        }
         let changes = match (&options.uncertainty, options.deviation) {
             (Some(path), _) => {
                 let headers = &["--uncertainty", "--scenario", "--row", "--column"];
@@ -106,7 +131,7 @@ impl Model {
                 reading(path, table_notices, |notices| {
                     let content = Content::read(path, options.encoding, notices)?;
                     let table = entries::read(
-                        self,
+                        &Subject::coefficients(self),
                         content,
                         Sheet::of_instance(options),
                         options,
@@ -136,7 +161,13 @@ impl Model {
         options: &ReadOptions,
         notices: &mut Vec<String>,
     ) -> Result<Instance, Error> {
-        let table = entries::read(self, content, Sheet::of_test(options), options, notices)?;
+        let table = entries::read(
+            &Subject::coefficients(self),
+            content,
+            Sheet::of_test(options),
+            options,
+            notices,
+        )?;
         self.build(sense, uncertain::changes(self, table, notices)?)
     }
 
@@ -151,7 +182,11 @@ impl Model {
         let instance = Instance::model(sense, self.variables.clone(), objective, rows)?
             .with_constant(self.constant)?
             .with_variable_names(self.variable_names.to_vec())?;
-        with_scenario_names(instance, changes.scenario_names)
+        let instance = with_scenario_names(instance, changes.scenario_names)?;
+        match changes.probabilities.filter(|_| instance.kind() == Kind::Scenarios) {
+            Some(probabilities) => Ok(instance.with_probabilities(probabilities)?),
+            None => Ok(instance),
+        }
     }
 
     /// Row `i` with other coefficients.
@@ -160,6 +195,16 @@ impl Model {
         let row = Row::new(&self.row_names[i], columns, values, given.lower, given.upper)?;
         let shifts_lower = row.has_shift() && given.rhs == given.lower;
         Ok(if shifts_lower { row.with_lower_as_rhs() } else { row })
+    }
+
+    /// The notice of those `suspects`, which no linear term has, that no product has either.
+    fn idle_notice(&self, suspects: impl Iterator<Item = usize>) -> Option<String> {
+        let multiplied: IndexSet<usize> =
+            self.products.iter().flat_map(|product| product.columns).collect();
+        let idle = suspects.filter(|j| !multiplied.contains(j));
+        let idle = listed(idle.map(|j| &self.variable_names[j]));
+        (!idle.is_empty())
+            .then(|| format!("declared, but in neither the objective nor a row: {idle}"))
     }
 
     /// The index of a variable, which is added, continuous and at least zero, if it is new.

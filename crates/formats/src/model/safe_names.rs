@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::{ModelFormat, lp_tokens};
+use super::{ModelFormat, lp};
 
 /// Readers take names of up to 255 characters. This leaves room for a prefix and a number.
 const LONGEST: usize = 200;
@@ -39,9 +39,18 @@ const MPS_WORDS: &[&str] = &[
 ];
 
 /// One safe name for each of `names`, all different. A name that is safe already is kept, the
-/// first time that it appears.
-pub(super) fn safe_names<T: AsRef<str>>(names: &[T], format: ModelFormat) -> Vec<String> {
-    let mut safe: Vec<String> = names.iter().map(|name| safe_name(name.as_ref(), format)).collect();
+/// first time that it appears. One of which no letter or digit is left becomes `stem` and its
+/// position, counted from 0.
+pub(super) fn safe_names<T: AsRef<str>>(
+    names: &[T],
+    stem: &str,
+    format: ModelFormat,
+) -> Vec<String> {
+    let readable = |(position, name): (usize, &T)| match safe_name(name.as_ref(), format) {
+        safe if safe.contains(char::is_alphanumeric) => safe,
+        _ => format!("{stem}{position}"),
+    };
+    let mut safe: Vec<String> = names.iter().enumerate().map(readable).collect();
     let mut taken = HashSet::new();
     let keeps = |(safe, name): (&String, &T)| safe == name.as_ref() && taken.insert(safe.clone());
     let kept: Vec<bool> = safe.iter().zip(names).map(keeps).collect();
@@ -71,21 +80,19 @@ fn safe_name(name: &str, format: ModelFormat) -> String {
         replaced = !allowed;
     }
     let needs_prefix = match format {
-        ModelFormat::Mps => {
-            safe.len() < 2 && !safe.starts_with(char::is_alphanumeric)
-                || MPS_WORDS.iter().any(|word| word.eq_ignore_ascii_case(&safe))
-        }
+        ModelFormat::Mps => MPS_WORDS.iter().any(|word| word.eq_ignore_ascii_case(&safe)),
         ModelFormat::Lp => may_be_misread_in_lp(&safe),
     };
     if needs_prefix { format!("_{safe}") } else { safe }
 }
 
-/// Readers that scan numbers with `strtod` take `e1`, `inflow` and `nancy` for parts of one.
+/// Readers that scan numbers with `strtod` take `e1`, `inflow` and `nancy` for parts of one, and
+/// CPLEX does the same to `eel`.
 fn may_be_misread_in_lp(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     !name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        || matches!(lower.as_bytes(), [b'e'] | [b'e', b'0'..=b'9', ..])
+        || matches!(lower.as_bytes(), [b'e'] | [b'e', b'e' | b'0'..=b'9', ..])
         || lower.starts_with("inf")
         || lower.starts_with("nan")
-        || lp_tokens::is_reserved(name)
+        || lp::is_reserved(name)
 }

@@ -2,7 +2,7 @@
 
 use robopt_model::{Coefficients, Row};
 
-use super::entries::{Entries, Position, check_size};
+use super::entries::{Entries, LOWER, NOMINAL, Position, UPPER, check_size};
 use super::{Changes, Model, certain};
 use crate::Error;
 use crate::table::from_scenarios;
@@ -49,7 +49,7 @@ impl<'t> Overlay<'t> {
         Self { table, row, columns, own, entries, rhs }
     }
 
-    /// The coefficients in scenario `k`, or at the lower (0) or the upper (1) ends.
+    /// The coefficients in scenario `k`, or at [`LOWER`], [`UPPER`] or [`NOMINAL`].
     fn layer(&self, k: usize) -> Vec<f64> {
         let value = |at: usize| match self.entries[at].and_then(|e| self.table.value(e, k)) {
             Some(value) if at == self.columns.len() => value - self.rhs,
@@ -58,9 +58,11 @@ impl<'t> Overlay<'t> {
         (0..self.own.len()).map(value).collect()
     }
 
-    /// The intervals around the model's values. Those that are `outside` give way to the midpoint.
+    /// The intervals around the table's nominal values, or else the model's. Those that are
+    /// `outside` give way to the midpoint.
     fn intervals(&self, outside: &mut Vec<Position>) -> Result<Coefficients, Error> {
-        let (lower, upper, mut nominal) = (self.layer(0), self.layer(1), self.own.clone());
+        let (lower, upper, mut nominal) =
+            (self.layer(LOWER), self.layer(UPPER), self.layer(NOMINAL));
         for (at, value) in nominal.iter_mut().enumerate() {
             if !(lower[at]..=upper[at]).contains(value) {
                 *value = (lower[at] + upper[at]) / 2.0;
@@ -78,8 +80,8 @@ impl<'t> Overlay<'t> {
             let values = certain(values.to_vec())?;
             return Ok(Row::new(name, self.columns, values, row.lower + shift, row.upper + shift)?);
         }
-        model.row(i, self.columns, values).map_err(|error| match self.table.equalities.get(&i) {
-            Some(place) => error.at(place),
+        model.row(i, self.columns, values).map_err(|error| match self.table.rows.get(&i) {
+            Some((place, _)) => error.at(place),
             None => error,
         })
     }
@@ -134,5 +136,5 @@ pub(super) fn changes(
             model.describe(*first)
         ));
     }
-    Ok(Changes { scenario_names: table.scenarios, ..changes })
+    Ok(Changes { scenario_names: table.scenarios, probabilities: table.probabilities, ..changes })
 }

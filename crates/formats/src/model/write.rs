@@ -11,8 +11,10 @@ use crate::error::refuse;
 
 /// The text of a model file that holds a certain instance of any problem.
 ///
-/// Names that the format cannot hold are changed as little as it needs, and kept distinct. LP has
-/// no ranged row that all solvers read, so there one becomes two.
+/// Names that the format cannot hold are changed as little as it needs, kept distinct, and listed
+/// in comments at the top. LP has no ranged row that all solvers read, so there one becomes two.
+/// Nor do they agree on a constant in the objective, which becomes the cost of a last variable,
+/// fixed at 1.
 pub fn model_to_text(instance: &Instance, format: ModelFormat) -> Result<String, Error> {
     if instance.kind() != Kind::Certain {
         refuse!("an uncertain instance has no form as MPS or LP; write one of its counterparts");
@@ -22,6 +24,7 @@ pub fn model_to_text(instance: &Instance, format: ModelFormat) -> Result<String,
     }
     let mut text = String::new();
     let file = File::new(instance, format);
+    file.renamings(&mut text, format).map_err(Error::new)?;
     match format {
         ModelFormat::Mps => file.mps(&mut text),
         ModelFormat::Lp => file.lp(&mut text),
@@ -29,6 +32,12 @@ pub fn model_to_text(instance: &Instance, format: ModelFormat) -> Result<String,
     .map_err(Error::new)?;
     Ok(text)
 }
+
+/// The variable that carries the objective's constant.
+const ONE: Variable = Variable::continuous(1.0, 1.0);
+
+/// The most characters of a name on one line of a comment, as some readers cut long lines.
+const COMMENT_WIDTH: usize = 120;
 
 /// A number in the fewest digits that read back as it.
 struct Number(f64);
@@ -55,6 +64,8 @@ struct File<'a> {
     objective: String,
     variables: Vec<String>,
     lines: Vec<Line<'a>>,
+    /// What was renamed, its new name and its own.
+    renamed: Vec<(&'static str, String, String)>,
 }
 
 impl<'a> File<'a> {
@@ -83,16 +94,49 @@ impl<'a> File<'a> {
         }
         let names: Vec<_> =
             lines.iter().map(|line| line.name.as_str()).chain(["objective"]).collect();
-        let mut names = safe_names(&names, format);
+        let mut names = safe_names(&names, "r", format);
         let objective = names.pop().unwrap_or_default();
-        lines.iter_mut().zip(names).for_each(|(line, name)| line.name = name);
-        let variables: Vec<_> =
-            (0..instance.variables().len()).map(|j| instance.variable_name(j)).collect();
-        Self { instance, objective, variables: safe_names(&variables, format), lines }
+        let count = instance.variables().len();
+        let mut own: Vec<_> = (0..count).map(|j| instance.variable_name(j)).collect();
+        own.extend((instance.constant() != 0.0).then_some("objective_constant".into()));
+        let variables = safe_names(&own, "x", format);
+        let changed = variables.iter().zip(&own).take(count).filter(|(safe, own)| safe != own);
+        let mut renamed: Vec<_> =
+            changed.map(|(safe, own)| ("column", safe.clone(), own.to_string())).collect();
+        for (line, name) in lines.iter_mut().zip(names).filter(|(line, name)| line.name != *name) {
+            renamed.push(("row", name.clone(), std::mem::replace(&mut line.name, name)));
+        }
+        Self { instance, objective, variables, lines, renamed }
     }
 
     fn named_variables(&self) -> impl Iterator<Item = (&String, &Variable)> {
-        self.variables.iter().zip(self.instance.variables())
+        self.variables.iter().zip(self.instance.variables().iter().chain([&ONE]))
+    }
+
+    fn cost(&self, j: usize) -> f64 {
+        self.instance.objective().nominal().get(j).copied().unwrap_or(self.instance.constant())
+    }
+
+    /// Comments such as `column x0 = Крыша`.
+    fn renamings(&self, out: &mut String, format: ModelFormat) -> fmt::Result {
+        let mark = if format == ModelFormat::Lp { '\\' } else { '*' };
+        if !self.renamed.is_empty() {
+            writeln!(
+                out,
+                "{mark} Names that this format cannot hold, and what they are called here:"
+            )?;
+        }
+        for (noun, safe, own) in &self.renamed {
+            write!(out, "{mark} {noun} {safe} = ")?;
+            for (count, character) in own.chars().enumerate() {
+                if count > 0 && count % COMMENT_WIDTH == 0 {
+                    write!(out, "\n{mark}   ")?;
+                }
+                out.push(if character.is_control() { ' ' } else { character });
+            }
+            out.push('\n');
+        }
+        Ok(())
     }
 
     fn mps(&self, out: &mut String) -> fmt::Result {
@@ -117,7 +161,7 @@ impl<'a> File<'a> {
             .lines
             .iter()
             .map(|line| (&line.name, if line.upper.is_finite() { line.upper } else { line.lower }));
-        for (name, value) in sides.chain([(&self.objective, -self.instance.constant())]) {
+        for (name, value) in sides {
             if value != 0.0 {
                 mps_entry(out, "", "RHS", name, value)?;
             }
@@ -153,7 +197,7 @@ impl<'a> File<'a> {
             if std::mem::replace(&mut in_integers, variable.integer) != variable.integer {
                 marker(out, variable.integer)?;
             }
-            let cost = self.instance.objective().nominal()[j];
+            let cost = self.cost(j);
             if cost != 0.0 || columns[j].is_empty() {
                 mps_entry(out, "", name, &self.objective, cost)?;
             }
@@ -190,10 +234,7 @@ impl<'a> File<'a> {
         let sense = if self.instance.sense() == Sense::Max { "Maximize" } else { "Minimize" };
         write!(out, "{sense}\n {}:", self.objective)?;
         // Listing every variable here keeps their order.
-        self.lp_sum(out, self.instance.objective().nominal().iter().copied().enumerate())?;
-        if self.instance.constant() != 0.0 {
-            write!(out, " {}", signed(self.instance.constant()))?;
-        }
+        self.lp_sum(out, (0..self.variables.len()).map(|j| (j, self.cost(j))))?;
         writeln!(out, "\nSubject To")?;
         for Line { row, name, lower, upper } in &self.lines {
             write!(out, " {name}:")?;

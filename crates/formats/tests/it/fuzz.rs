@@ -95,10 +95,10 @@ fn models_that_are_read_can_be_written_and_read_again() {
             let own = load(name, bytes, "")?.instance;
             for format in [ModelFormat::Mps, ModelFormat::Lp] {
                 let again = instance("model", model_to_text(&own, format).unwrap(), "");
-                assert_eq!(
-                    (again.variables(), again.objective()),
-                    (own.variables(), own.objective())
-                );
+                let constant = (own.constant() != 0.0).then_some(own.constant());
+                let costs = own.objective().nominal().iter().copied().chain(constant);
+                assert!(costs.eq(again.objective().nominal().iter().copied()));
+                assert!(again.variables().starts_with(own.variables()));
             }
             Ok(())
         });

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use robopt_model::{Instance, Sense};
+use robopt_model::{Instance, Plan, Sense};
 
 use crate::support::{assert_refused, assert_says, instance, load};
 
@@ -142,6 +142,81 @@ fn algebra_that_lp_takes_for_names_is_pointed_out() {
     assert_eq!(notices("x(1,2) + x[a/b,c] + x_('a',_1)"), "");
 }
 
+/// The bounds of `x` after these lines of BOUNDS, and the notices.
+fn after_bounds(lines: &str) -> ((f64, f64), String) {
+    let text = format!("ROWS\n N cost\nCOLUMNS\n x cost 1\nBOUNDS\n{lines}\nENDATA");
+    let loaded = load("a.mps", text, "").unwrap();
+    let x = loaded.instance.variables()[0];
+    ((x.lower, x.upper), loaded.notices.join("\n"))
+}
+
+#[test]
+fn a_binary_keeps_tighter_bounds_in_either_order() {
+    for (line, bounds) in [
+        ("FX B x 0", (0.0, 0.0)),
+        ("FX B x 1", (1.0, 1.0)),
+        ("UP B x 0", (0.0, 0.0)),
+        ("LO B x 1", (1.0, 1.0)),
+    ] {
+        assert_eq!(after_bounds(&format!(" {line}\n BV B x")), (bounds, String::new()));
+        assert_eq!(after_bounds(&format!(" BV B x\n {line}")), (bounds, String::new()));
+    }
+    assert_eq!(after_bounds(" MI B x\n UP B x 7\n BV B x").0, (0.0, 1.0));
+}
+
+#[test]
+fn what_solvers_dispute_gets_a_notice() {
+    let (bounds, notices) = after_bounds(" UP B x 3\n FR B x");
+    assert_eq!(bounds, (-INF, INF));
+    assert_says(&notices, "a later bound replaces a tighter one … `x`");
+    assert_says(&load("a.mps", MPS, "").unwrap().notices.join("\n"), "on the objective adds 7");
+
+    let freed = load("a.lp", "min\n - x\nbounds\n x <= 3\n x free\nend", "").unwrap();
+    let x = freed.instance.variables()[0];
+    assert_eq!((x.lower, x.upper), (-INF, 3.0));
+    assert_says(&freed.notices[0], "kept the upper bound of `x`");
+
+    let text = "min\n 5 to_A-B + 4 to_1-2\nst\n to_A-B - to_1-2 >= 1\nend";
+    let split = load("a.lp", text, "").unwrap();
+    assert_eq!(split.instance.variable_names().unwrap(), ["to_A", "B", "to_1"]);
+    assert_says(&split.notices[0], "the hyphen in `to_A-B`, `to_1-2` as a minus sign");
+    let gurobis = instance("a.lp", format!("\\ LP format - for model browsing.\n{text}"), "");
+    assert_eq!(gurobis.variable_names().unwrap(), ["to_A-B", "to_1-2"]);
+}
+
+#[test]
+fn keywords_need_no_line_of_their_own() {
+    let text = "Maximize 2 x + y subject to x + y <= 3 bounds x <= 2 generals y end";
+    let lines = "Maximize\n 2 x + y\nst\n x + y <= 3\nbounds\n x <= 2\ngenerals\n y\nend";
+    assert_eq!(instance("a.lp", text, ""), instance("a.lp", lines, ""));
+}
+
+#[test]
+fn mps_lines_may_end_in_comments() {
+    let (data, rest) = MPS.split_once("ENDATA").unwrap();
+    let commented = format!("{}ENDATA{rest}", data.replace('\n', " * per 2 tonnes\n"));
+    assert_eq!(instance("a.mps", commented, ""), instance("a.mps", MPS, ""));
+}
+
+#[test]
+fn a_column_that_only_has_bounds_is_a_variable() {
+    let loaded = load("a.mps", MPS.replace(" BV S g", " BV S g\n UP S spare 5"), "").unwrap();
+    assert_eq!(loaded.instance.variables()[8].upper, 5.0);
+    assert_says(&loaded.notices[0], "in neither the objective nor a row: `spare`");
+}
+
+#[test]
+fn crossed_ends_make_a_model_that_no_plan_meets() {
+    for crossed in ["bounds\n 4 <= x <= 2", "bounds\n x <= -1", "st\n x: 4 <= x <= 2"] {
+        let loaded = load("a.lp", format!("min\n x\n{crossed}\nend"), "").unwrap();
+        assert_says(&loaded.notices[0], "`x` must lie between … which no number does");
+        for x in -2..6 {
+            let plan = Plan::new(vec![f64::from(x)]);
+            assert!(loaded.instance.certain_violation(&plan).is_some(), "{crossed}: {x}");
+        }
+    }
+}
+
 #[test]
 fn the_sense_flag_fills_a_gap_only() {
     let silent = MPS.replace("OBJSENSE\n    MAX\n", "");
@@ -153,17 +228,17 @@ fn the_sense_flag_fills_a_gap_only() {
 #[test]
 fn faulty_mps_is_refused() {
     let cases = [
-        ("ENDATA", "QUADOBJ\n a a 1\nENDATA", "line 39: quadratic terms (section QUADOBJ)"),
-        ("ENDATA", "QCMATRIX less\n a a 1\nENDATA", "QCMATRIX"),
+        ("ENDATA", "QUADOBJ\n a a 1\nENDATA", "line 40: quadratic terms such as `a` times `a`"),
+        ("ENDATA", "QCMATRIX les\n a a 1\nENDATA", "there is no row `les`"),
+        ("ENDATA", "QUADOBJ\n a b 1\n b a 1\nENDATA", "lists `b` times `a` twice"),
         ("ENDATA", "SOS\n S1 s\nENDATA", "special ordered sets"),
         ("ENDATA", "INDICATORS\nENDATA", "indicator"),
         ("ENDATA", "NOVEL\nENDATA", "the section `NOVEL` is not known"),
         ("ENDATA\nanything at all", "", "without ENDATA"),
         ("'INTORG'", "'SOSORG'", "special ordered sets"),
         ("BV S g", "SC S g 4", "semi-continuous"),
-        ("BV S g", "BV S gg", "no column `gg`; the nearest is `g`"),
         ("BV S g", "BV T g", "`T` is a second set"),
-        ("UI S h 5", "UI S h 0", "`h` must lie between 1 and 0"),
+        ("LI S h 1", "LI S h 1e30", "`h` must lie between inf and 5"),
         ("less 2", "les 2", "line 13: there is no row `les`; the nearest is `less`"),
         ("less 2", "less NaN", "found `NaN`"),
         ("up 1 down 1", "up 1 up 1", "a second value in the row `up`"),
@@ -178,7 +253,7 @@ fn faulty_mps_is_refused() {
 #[test]
 fn faulty_lp_is_refused() {
     let cases = [
-        ("min\n x + [ x ^ 2 ] / 2\nend", "line 2, column 6: quadratic terms"),
+        ("min\n x + [ x ^ 2 ] / 2\nend", "line 2: quadratic terms such as `x` times `x`"),
         ("min\n x\nst\n x * y <= 1\nend", "quadratic terms"),
         ("min\n x\nst\n b = 1 -> x <= 1\nend", "indicator"),
         ("min\n x\nsos\n s: S1:: x:1\nend", "special ordered sets"),
@@ -190,7 +265,7 @@ fn faulty_lp_is_refused() {
         ("min\n 1,5 x\nend", "found `,`"),
         ("min\n x\nst\n 1 <= x >= 2\nend", "a ranged row"),
         ("min\n x\nst\n c: x <= 1\n c: x <= 2\nend", "line 5: two rows are named `c`"),
-        ("min\n x\nbounds\n x <= -1\nend", "`x` must lie between 0 and -1"),
+        ("min\n [ 2 x ] / 2\nend", "only products of two names"),
         ("min\n x\nst\n x <= 1", "the file ends; expected `End`"),
         ("min\n x\nend\ngeneral\n x", "nothing after `End`"),
         ("max: 3x;", "lp_solve"),

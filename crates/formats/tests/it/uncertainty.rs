@@ -9,10 +9,18 @@ pub(crate) const MODEL: &str = "max\n gain: 3 corn + 4 beans\nst\n land: corn + 
                                 band: 1 <= corn <= 6\n mix: corn - beans = 0\nend";
 
 pub(crate) fn with_table(table: impl AsRef<[u8]>, flags: &str) -> Result<Loaded, Error> {
+    model_with_table(MODEL, table, flags)
+}
+
+pub(crate) fn model_with_table(
+    text: &str,
+    table: impl AsRef<[u8]>,
+    flags: &str,
+) -> Result<Loaded, Error> {
     with_file("table.csv", table, |table| {
         let mut options = options(flags);
         options.uncertainty = Some(table.to_owned());
-        with_file("a.lp", MODEL, |model| read_instance(model, &options))
+        with_file("a.lp", text, |model| read_instance(model, &options))
     })
 }
 
@@ -31,6 +39,50 @@ fn intervals_lie_around_the_models_values() {
         (&[1.0, 0.0, -1.0][..], &[1.0, 1.0, 2.0][..])
     );
     assert_eq!(band.coefficients().nominal(), [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_tables_nominal_value_replaces_the_models() {
+    for headers in ["lower,nominal,upper", "Min,Most likely,Max"] {
+        let table = format!("row,column,{headers}\ngain,corn,1,2,9\nland,RHS,8,9,14");
+        let read = with_table(table, "").unwrap().instance;
+        assert_eq!(read.objective().nominal(), [2.0, 4.0]);
+        assert_eq!(read.rows()[0].coefficients().nominal(), [1.0, 2.0, -1.0]);
+    }
+    let outside = with_table("row,column,lower,nominal,upper\ngain,corn,1,12,9", "");
+    assert_refused(outside, "column 4 (`nominal`): the nominal value 12 is not between 1 and 9");
+}
+
+#[test]
+fn names_match_what_modelling_tools_made_of_them() {
+    let cases = [
+        ("ERP upgrade", "ERP_upgrade", "ERP_up"),
+        ("CRM (on-prem)", "CRM_(on_prem)", "CRM_(cloud)"),
+        ("ship[a,b]", "ship(a_b)", "ship(b_a)"),
+        ("ship[a,b]", "ship_('a',_'b')", "ship_('b',_'a')"),
+        ("open[Gdańsk]", "open(Gda_sk)", "open(Lyon)"),
+        ("x[-1]", "x(_1)", "x(1)"),
+        ("x[1]", "x(1)", "x(_1)"),
+        ("Solar roof", "pick_Solar_roof", "pick_Roof"),
+    ];
+    for (own, written, other) in cases {
+        let model =
+            format!("max\n {other} + {written}\nst\n c_u_room(1)_: {other} + {written} <= 1\nend");
+        let list = format!("row;column;lower;upper\nroom[1];{own};1;3");
+        let loaded = model_with_table(&model, list, "").unwrap();
+        assert_eq!(loaded.instance.rows()[0].coefficients().range(1), (1.0, 3.0), "{own}");
+        assert_says(
+            &loaded.notices.join("\n"),
+            &format!("took `{own}` for the variable `{written}`"),
+        );
+        let wide = model_with_table(&model, format!("day;{own}\nMon;2\nTue;4"), "").unwrap();
+        assert_eq!(wide.instance.objective().nominal(), [1.0, 3.0], "{own}");
+    }
+    let model = "max\n buy_corn + sell_corn + x(1)\nend";
+    let line =
+        |name| model_with_table(model, format!("row,column,lower,upper\nobjective,{name},1,3"), "");
+    assert_refused(line("corn"), "`corn` fits more than one variable: `buy_corn`, `sell_corn`");
+    assert_refused(line("x[-1]"), "there is no variable `x[-1]`");
 }
 
 #[test]
@@ -84,7 +136,7 @@ fn faulty_tables_are_refused() {
             "lnd,corn,1,2",
             "table.csv, line 2, column 1 (`row`): there is no row `lnd`; the nearest is `land`",
         ),
-        ("Gain,corn,1,2", "the nearest is `gain`"),
+        ("lnd,corn,1,2\nland,been,1,2\nlnd,oats,1,2", "`lnd` … line 3 … `been` … line 4 … `oats`"),
         ("land,bean,1,2", "column 2 … the nearest is `beans`"),
         ("land,corn,2,1", "2 is above"),
         (

@@ -6,7 +6,7 @@ use robopt_formats::{ModelFormat, model_to_text};
 use robopt_model::{Coefficients, Instance, Row, Sense, Variable};
 
 use crate::models::MPS;
-use crate::support::instance;
+use crate::support::{assert_says, instance};
 
 const FORMATS: [ModelFormat; 2] = [ModelFormat::Mps, ModelFormat::Lp];
 
@@ -16,7 +16,7 @@ fn reread(own: &Instance, format: ModelFormat) -> Instance {
 
 #[test]
 fn a_model_reads_back() {
-    let own = instance("a.mps", MPS, "");
+    let own = instance("a.mps", MPS.replace("gain -7 ", ""), "");
     assert_eq!(reread(&own, ModelFormat::Mps), own);
     let lp = reread(&own, ModelFormat::Lp);
     assert_eq!((lp.variables(), lp.objective()), (own.variables(), own.objective()));
@@ -25,6 +25,31 @@ fn a_model_reads_back() {
         assert_eq!((halves[0].lower(), halves[1].upper()), (row.lower(), row.upper()));
         assert!(halves.iter().all(|half| half.coefficients() == row.coefficients()));
     }
+}
+
+#[test]
+fn a_constant_is_the_cost_of_a_fixed_variable() {
+    let own = instance("a.mps", MPS, "");
+    for read in FORMATS.map(|format| reread(&own, format)) {
+        assert_eq!(read.constant(), 0.0);
+        assert_eq!(read.variables()[8..], [Variable::continuous(1.0, 1.0)]);
+        assert_eq!(read.objective().nominal()[8], 7.0);
+    }
+}
+
+#[test]
+fn changed_names_are_listed_in_comments() {
+    let own = instance(
+        "a.csv",
+        "item,profit,weight\nКрыша,5,3\neel,4,3\nint,3,2\nok,1,1",
+        "--capacity 5",
+    );
+    let text = model_to_text(&own, ModelFormat::Lp).unwrap();
+    assert_says(
+        &text,
+        "\\ column x0 = Крыша\n\\ column _eel = eel\n\\ column _int = int\nMaximize",
+    );
+    assert_says(&model_to_text(&own, ModelFormat::Mps).unwrap(), "* column x0 = Крыша\nNAME");
 }
 
 #[test]

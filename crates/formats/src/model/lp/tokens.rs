@@ -33,11 +33,30 @@ const KEYWORDS: &[(&[&str], Section)] = &[
     (&["end"], Section::End),
 ];
 
+/// Words that are no section here, but that CPLEX, Gurobi, SCIP, HiGHS or CBC reserves.
+const OTHER_READERS_WORDS: &[&str] = &[
+    "free",
+    "int",
+    "ints",
+    "gens",
+    "bins",
+    "s.t",
+    "subjectto",
+    "sos1",
+    "sos2",
+    "delayed",
+    "problem",
+];
+
+/// The comment that Gurobi starts its files with.
+const GUROBI_COMMENT: &str = "\\ LP format - for model browsing";
+
 /// Whether a reader could take this name for a section or a value.
-pub(super) fn is_reserved(name: &str) -> bool {
+pub(in crate::model) fn is_reserved(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
     let mut keywords = KEYWORDS.iter().flat_map(|(words, _)| *words);
-    keywords.any(|keyword| keyword.split(' ').next() == Some(&name)) || name == "free"
+    keywords.any(|keyword| keyword.split(' ').next() == Some(&name))
+        || OTHER_READERS_WORDS.contains(&name.as_str())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,7 +69,9 @@ pub(super) enum Kind {
     Compare(Ordering),
     Colon,
     Times,
-    Quadratic,
+    Power,
+    Open,
+    Close,
     Implies,
     Other,
     EndOfFile,
@@ -74,6 +95,8 @@ pub(super) struct Tokens<'a> {
     line_is_fresh: bool,
     seen_objective: bool,
     seen_constraints: bool,
+    /// Whether the writer puts spaces around every sign, so that a name may hold one.
+    signs_stand_apart: bool,
 }
 
 impl<'a> Tokens<'a> {
@@ -86,6 +109,7 @@ impl<'a> Tokens<'a> {
             line_is_fresh: true,
             seen_objective: false,
             seen_constraints: false,
+            signs_stand_apart: text.lines().take(5).any(|line| line.starts_with(GUROBI_COMMENT)),
         }
     }
 
@@ -94,10 +118,26 @@ impl<'a> Tokens<'a> {
         let rest = &self.text[self.position..];
         let starts_line = std::mem::take(&mut self.line_is_fresh);
         let section = if starts_line { self.section(rest) } else { None };
-        let (kind, length) = section.unwrap_or_else(|| scan(rest));
+        let (kind, length) = section.unwrap_or_else(|| scan(rest, self.signs_stand_apart));
         let column = self.position - self.line_start + 1;
         self.position += length;
         Token { kind, text: &rest[..length], line: self.line, column, starts_line }
+    }
+
+    /// The last token as the start of a section, if it is one, although it starts no line.
+    pub(super) fn reread_as_section(&mut self, last: Token<'a>) -> Option<Token<'a>> {
+        let start = self.position - last.text.len();
+        let (kind, length) = self.section(&self.text[start..])?;
+        self.position = start + length;
+        Some(Token { kind, text: &self.text[start..self.position], ..last })
+    }
+
+    /// The whole word, if the last token is a name that a hyphen joins to more, as in `ship_A-B`.
+    pub(super) fn hyphenated(&self, last: Token<'a>) -> Option<&'a str> {
+        let rest = self.text[self.position..].strip_prefix('-')?;
+        let end = self.position + 1 + name_length(rest, true);
+        rest.starts_with(char::is_alphanumeric)
+            .then(|| &self.text[self.position - last.text.len()..end])
     }
 
     fn skip_gaps(&mut self) {
@@ -150,7 +190,7 @@ fn keyword_length(text: &str, keyword: &str) -> Option<usize> {
     ends.then_some(text.len() - rest.len())
 }
 
-fn scan(text: &str) -> (Kind, usize) {
+fn scan(text: &str, signs_stand_apart: bool) -> (Kind, usize) {
     match text.as_bytes() {
         [] => (Kind::EndOfFile, 0),
         [b'-', b'>', ..] => (Kind::Implies, 2),
@@ -165,13 +205,15 @@ fn scan(text: &str) -> (Kind, usize) {
         [b'=', ..] => (Kind::Compare(Ordering::Equal), 1),
         [b':', ..] => (Kind::Colon, 1),
         [b'*', ..] => (Kind::Times, 1),
-        [b'[' | b']' | b'^', ..] => (Kind::Quadratic, 1),
+        [b'^', ..] => (Kind::Power, 1),
+        [b'[', ..] => (Kind::Open, 1),
+        [b']', ..] => (Kind::Close, 1),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(text),
         // These would start a name, and turn `1,5 x` or `2/3 x` into something else.
         [b',' | b';' | b'/', ..] => (Kind::Other, 1),
         _ => match text.chars().next() {
             Some(mark @ ('−' | '–' | '≤' | '≥' | '×')) => (Kind::Other, mark.len_utf8()),
-            _ => (Kind::Name, name_length(text)),
+            _ => (Kind::Name, name_length(text, signs_stand_apart)),
         },
     }
 }
@@ -193,7 +235,7 @@ fn number(text: &str) -> (Kind, usize) {
 }
 
 /// A name may have an index in square brackets, within which it may hold any mark.
-fn name_length(text: &str) -> usize {
+fn name_length(text: &str, signs_stand_apart: bool) -> usize {
     let mut depth = 0_usize;
     let ends = |character: char| match character {
         '[' => {
@@ -204,6 +246,7 @@ fn name_length(text: &str) -> usize {
             depth -= 1;
             false
         }
+        '+' | '-' if signs_stand_apart => false,
         '+' | '-' | '*' | '^' | '<' | '>' | '=' | ':' | ']' | '\\' => depth == 0,
         _ => character.is_whitespace(),
     };

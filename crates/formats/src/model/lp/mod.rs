@@ -1,29 +1,34 @@
 //! Reads the CPLEX LP format.
 
+mod sums;
+mod tokens;
+
 use std::cmp::Ordering;
 
-use super::lp_tokens::{Kind, Section, Token, Tokens};
-use super::{Constraint, Model, coefficient, limit, unsupported};
+use sums::Sum;
+pub(super) use tokens::is_reserved;
+use tokens::{Kind, Section, Token, Tokens};
+
+use super::{Constraint, Model, limit, unsupported};
 use crate::Error;
 use crate::error::{listed, quoted, refuse};
+use crate::hash::IndexSet;
 
 pub(super) fn parse(text: &str, notices: &mut Vec<String>) -> Result<Model, Error> {
     let mut tokens = Tokens::new(text);
     let token = tokens.next();
-    let (model, places, unnamed, binaries) = Default::default();
-    let mut parser = Parser { tokens, token, model, places, unnamed, binaries };
+    let (model, places, unnamed, binaries, disputed) = Default::default();
+    let mut parser = Parser { tokens, token, model, places, unnamed, binaries, disputed };
     parser.file().map_err(|error| error.at(parser.place()))?;
-    let Parser { mut model, places, unnamed, binaries, .. } = parser;
+    let Parser { mut model, places, unnamed, binaries, disputed, .. } = parser;
+    disputed.tell(&model, notices);
     for j in binaries {
         let variable = &mut model.variables[j];
         (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
     }
     name_rows(&mut model, &unnamed);
     let is_idle = |&j: &usize| places.get(j).is_none_or(Option::is_none);
-    let idle = listed((0..model.variables.len()).filter(is_idle).map(|j| &model.variable_names[j]));
-    if !idle.is_empty() {
-        notices.push(format!("declared, but in neither the objective nor a row: {idle}"));
-    }
+    notices.extend(model.idle_notice((0..model.variables.len()).filter(is_idle)));
     let odd = listed(model.variable_names.iter().filter(|name| looks_like_algebra(name)));
     if !odd.is_empty() {
         notices
@@ -68,14 +73,41 @@ struct Parser<'a> {
     unnamed: Vec<usize>,
     /// Held to 0 and 1 at the end, as their bounds may come before or after.
     binaries: Vec<usize>,
+    disputed: Disputed<'a>,
 }
 
-/// A sum of terms. Those of one variable are added up.
+/// What the file holds that solvers read in different ways.
 #[derive(Default)]
-struct Sum {
-    columns: Vec<usize>,
-    values: Vec<f64>,
-    constant: f64,
+struct Disputed<'a> {
+    hyphenated: IndexSet<&'a str>,
+    bounded_then_free: Vec<usize>,
+    has_unhalved_products: bool,
+}
+
+impl Disputed<'_> {
+    fn tell(&self, model: &Model, notices: &mut Vec<String>) {
+        if !self.hyphenated.is_empty() {
+            notices.push(format!(
+                "read the hyphen in {} as a minus sign, as HiGHS and SCIP do; Gurobi and CBC read \
+                 one name, so if that is meant, write `_` for the hyphen or save the model as MPS",
+                listed(&self.hyphenated)
+            ));
+        }
+        if !self.bounded_then_free.is_empty() {
+            notices.push(format!(
+                "kept the upper bound of {} despite a later `free`, as Gurobi, SCIP and CBC do; \
+                 HiGHS drops it",
+                listed(self.bounded_then_free.iter().map(|&j| &model.variable_names[j]))
+            ));
+        }
+        if self.has_unhalved_products {
+            notices.push(
+                "the objective's square brackets lack the `/ 2` that solvers expect; their \
+                 products count in full"
+                    .to_owned(),
+            );
+        }
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -93,7 +125,8 @@ impl<'a> Parser<'a> {
 
     fn expected(&self, what: &str) -> Error {
         match self.token.kind {
-            Kind::Quadratic | Kind::Times => unsupported("quadratic terms"),
+            Kind::Times | Kind::Power => unsupported("quadratic terms")
+                .advise("a parameter times a variable is written `[ 2 price * x ]`"),
             Kind::Implies => unsupported("indicator constraints"),
             Kind::EndOfFile => Error::new(format!("the file ends; expected {what}")),
             _ => Error::new(format!("found {}; expected {what}", quoted(self.token.text))),
@@ -102,6 +135,14 @@ impl<'a> Parser<'a> {
 
     fn at_section(&self) -> bool {
         matches!(self.token.kind, Kind::Section(_) | Kind::EndOfFile)
+    }
+
+    /// As `at_section`, where no term can come next, so that a keyword need not start its line.
+    fn reaches_section(&mut self) -> bool {
+        if self.token.kind == Kind::Name && !self.model.variable_names.contains(self.token.text) {
+            self.token = self.tokens.reread_as_section(self.token).unwrap_or(self.token);
+        }
+        self.at_section()
     }
 
     fn file(&mut self) -> Result<(), Error> {
@@ -121,7 +162,7 @@ impl<'a> Parser<'a> {
                 Section::General | Section::Binary => self.integers(section == Section::Binary)?,
                 _ => {}
             }
-            while !self.at_section() {
+            while !self.reaches_section() {
                 if section == Section::Bounds { self.bound()? } else { self.constraint()? }
             }
         }
@@ -140,10 +181,10 @@ impl<'a> Parser<'a> {
         }
         self.model.sense = Some(sense);
         self.model.objective_name = self.label().map(str::to_owned);
-        let sum = self.sum()?;
+        let sum = self.sum(None)?;
         self.model.constant = sum.constant;
         sum.columns.iter().zip(sum.values).for_each(|(&j, value)| self.model.objective[j] = value);
-        if self.at_section() { Ok(()) } else { Err(self.expected("`+`, `-` or `Subject To`")) }
+        if self.reaches_section() { Ok(()) } else { Err(self.expected("`+`, `-` or `Subject To`")) }
     }
 
     /// The name before a colon, if one comes next.
@@ -154,62 +195,6 @@ impl<'a> Parser<'a> {
             self.advance();
             name
         })
-    }
-
-    /// The product of the signs that come next, if any do.
-    fn signs(&mut self) -> Option<f64> {
-        let mut product = None;
-        while let Kind::Sign(sign) = self.token.kind {
-            product = Some(sign * product.unwrap_or(1.0));
-            self.advance();
-        }
-        product
-    }
-
-    fn sum(&mut self) -> Result<Sum, Error> {
-        let (mut sum, mut first) = (Sum::default(), true);
-        loop {
-            let starts_term = first && matches!(self.token.kind, Kind::Name | Kind::Number(_));
-            let Some(mut value) = self.signs().or(starts_term.then_some(1.0)) else {
-                return Ok(sum);
-            };
-            first = false;
-            if let Kind::Number(number) = self.token.kind {
-                value *= coefficient(number)?;
-                self.advance();
-                if self.token.kind == Kind::Times {
-                    self.advance();
-                } else if self.token.kind != Kind::Name {
-                    sum.constant += value;
-                    continue;
-                }
-            }
-            if !self.at_variable() {
-                return Err(self.expected("a variable"));
-            }
-            let name = self.advance().text;
-            self.add_term(&mut sum, name, value);
-        }
-    }
-
-    /// Whether a name comes next, or an indented keyword that is known as a variable.
-    fn at_variable(&self) -> bool {
-        let Token { kind, text, column, .. } = self.token;
-        let is_known = || column > 1 && self.model.variable_names.contains(text);
-        kind == Kind::Name || (matches!(kind, Kind::Section(_)) && is_known())
-    }
-
-    fn add_term(&mut self, sum: &mut Sum, name: &str, value: f64) {
-        let j = self.model.variable(name);
-        self.places.resize(self.model.variables.len(), None);
-        match self.places[j].filter(|&place| sum.columns.get(place) == Some(&j)) {
-            Some(place) => sum.values[place] += value,
-            None => {
-                self.places[j] = Some(sum.columns.len());
-                sum.columns.push(j);
-                sum.values.push(value);
-            }
-        }
     }
 
     fn comparison(&mut self) -> Option<Ordering> {
@@ -263,7 +248,7 @@ impl<'a> Parser<'a> {
             Some(name) => _ = self.model.row_names.insert(name),
         }
         let left = self.left_end();
-        let Sum { columns, values, constant } = self.sum()?;
+        let Sum { columns, values, constant } = self.sum(Some(self.model.rows.len()))?;
         let right = match left {
             Some(_) if !matches!(self.token.kind, Kind::Compare(_)) => None,
             _ => {
@@ -272,7 +257,7 @@ impl<'a> Parser<'a> {
             }
         };
         let goes_on = !self.token.starts_line && self.peek().kind != Kind::Colon;
-        if goes_on && !self.at_section() {
+        if goes_on && !self.reaches_section() {
             return Err(self.expected("the end of the row; variables go on the left"));
         }
         if let (Some((_, one)), Some((_, other))) = (left, right)
@@ -305,7 +290,11 @@ impl<'a> Parser<'a> {
             ends.push((self.value().ok_or_else(|| self.expected("a number"))?, order));
         } else if left.is_none() && self.token.text.eq_ignore_ascii_case("free") {
             self.advance();
-            ends = vec![(f64::NEG_INFINITY, Ordering::Greater), (f64::INFINITY, Ordering::Less)];
+            // CBC writes a variable that has only an upper bound in just this way.
+            ends = vec![(f64::NEG_INFINITY, Ordering::Greater)];
+            self.disputed
+                .bounded_then_free
+                .extend(self.model.variables[j].upper.is_finite().then_some(j));
         } else if left.is_none() {
             return Err(self.expected("`<=`, `>=`, `=` or `free`"));
         }
@@ -317,7 +306,7 @@ impl<'a> Parser<'a> {
     }
 
     fn integers(&mut self, binary: bool) -> Result<(), Error> {
-        while self.at_variable() {
+        while self.at_variable() && !(self.token.kind == Kind::Name && self.reaches_section()) {
             let name = self.advance().text;
             let j = self.model.variable(name);
             self.model.variables[j].integer = true;

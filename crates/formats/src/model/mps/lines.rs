@@ -1,8 +1,8 @@
 //! The lines of an MPS file: section headers, and the fields of a line in the free or fixed form.
 
-use super::unsupported;
 use crate::Error;
 use crate::error::{quoted, refuse};
+use crate::model::unsupported;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
@@ -14,14 +14,22 @@ pub(super) enum Section {
     Rhs,
     Ranges,
     Bounds,
+    Products(Matrix),
     End,
 }
 
+/// The forms in which a section lists products.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Matrix {
+    /// `QUADOBJ` and `QSECTION`: one triangle of the Q in ½ xᵀQx.
+    Triangle,
+    /// `QMATRIX`: all of the Q in ½ xᵀQx.
+    Halved,
+    /// `QCMATRIX`: all of the Q in xᵀQx.
+    Whole,
+}
+
 const UNSUPPORTED: &[(&str, &str)] = &[
-    ("QUADOBJ", "quadratic terms"),
-    ("QMATRIX", "quadratic terms"),
-    ("QSECTION", "quadratic terms"),
-    ("QCMATRIX", "quadratic constraints"),
     ("CSECTION", "cones"),
     ("SOS", "special ordered sets"),
     ("SETS", "special ordered sets"),
@@ -37,7 +45,7 @@ impl Section {
     /// column or a set may be named like a section, so the number of words counts too.
     pub(super) fn opened_by(line: &str, current: Option<Self>) -> Result<Option<Self>, Error> {
         let indented = line.starts_with(char::is_whitespace);
-        let mut words = line.split_ascii_whitespace();
+        let mut words = line.split_ascii_whitespace().take_while(|word| indented || *word != "*");
         let (Some(word), second) = (words.next(), words.next()) else { return Ok(None) };
         if indented && second.is_some() && current.is_some() {
             return Ok(None);
@@ -53,6 +61,9 @@ impl Section {
             "RHS" if second.is_none() => Self::Rhs,
             "RANGES" if second.is_none() => Self::Ranges,
             "BOUNDS" if second.is_none() => Self::Bounds,
+            "QUADOBJ" | "QSECTION" if at_most_two => Self::Products(Matrix::Triangle),
+            "QMATRIX" if at_most_two => Self::Products(Matrix::Halved),
+            "QCMATRIX" if at_most_two => Self::Products(Matrix::Whole),
             "ENDATA" if at_most_two || current != Some(Self::Columns) => Self::End,
             _ => {
                 let known = UNSUPPORTED.iter().find(|(name, _)| *name == word);

@@ -4,15 +4,22 @@
 //! upper bound alone makes the lower one infinite, and the objective's right-hand side is minus its
 //! constant.
 
+mod bounds;
+mod lines;
+mod products;
+
+use lines::{Section, number, split};
 use robopt_model::Sense;
 
-use super::mps_lines::{Section, number, split};
 use super::{Constraint, Model, coefficient, limit, unsupported};
 use crate::Error;
 use crate::error::{listed, quoted, refuse};
 use crate::hash::IndexSet;
 use crate::name_list::NameList;
 use crate::names::unknown;
+
+/// What may start a comment at the end of a line.
+const COMMENT_MARKS: [char; 2] = ['$', '*'];
 
 /// Reads the free form, which covers most fixed files too, and else the fixed one.
 pub(super) fn parse(text: &str, notices: &mut Vec<String>) -> Result<Model, Error> {
@@ -75,6 +82,11 @@ struct Reader<'a> {
     constant: Option<f64>,
     /// The name of the one set in the current section.
     set: Option<&'a str>,
+    /// The row whose products the current section lists, or `None` for the objective.
+    product_row: Option<usize>,
+    /// The pairs of columns that the current section has listed.
+    pairs: IndexSet<[usize; 2]>,
+    line: usize,
 }
 
 struct RowData {
@@ -86,8 +98,12 @@ struct RowData {
 #[derive(Clone, Copy, Default)]
 struct ColumnData {
     has_cost: bool,
-    has_bound: bool,
     has_lower: bool,
+    has_upper: bool,
+    /// Whether a bound widens one that an earlier line gave.
+    is_widened: bool,
+    /// Whether the section COLUMNS lacks it.
+    is_undeclared: bool,
 }
 
 enum Target {
@@ -100,6 +116,7 @@ impl<'a> Reader<'a> {
     fn run(text: &'a str, fixed: bool) -> Result<Self, (usize, Error)> {
         let (mut reader, mut section, mut fields) = (Self::default(), None, Vec::new());
         for (line, count) in text.lines().zip(1..) {
+            reader.line = count;
             let read = reader.line(line, fixed, &mut section, &mut fields);
             read.map_err(|error| (count, error.at(format!("line {count}"))))?;
             if section == Some(Section::End) {
@@ -129,9 +146,12 @@ impl<'a> Reader<'a> {
             (*section, self.set) = (opened, None);
             rest = rest.split_once(char::is_whitespace).map_or("", |(_, rest)| rest.trim());
         }
+        rest = rest.split_once(" * ").map_or(rest, |(before, _)| before.trim_end());
+        rest = if opened.is_some() && rest.starts_with("* ") { "" } else { rest };
         match *section {
             Some(Section::Sense) if !rest.is_empty() => return self.sense(rest),
             Some(Section::ObjectiveName) if !rest.is_empty() => self.wanted_objective = Some(rest),
+            Some(Section::Products(_)) if opened.is_some() => self.open_products(rest)?,
             _ if opened.is_some() => {}
             None | Some(Section::Name) => {
                 refuse!("found {}; expected a section such as ROWS", quoted(rest))
@@ -142,6 +162,7 @@ impl<'a> Reader<'a> {
                     Section::Rows => self.row(fields)?,
                     Section::Columns => self.column(fields)?,
                     Section::Bounds => self.bound(fields)?,
+                    Section::Products(matrix) => self.product(fields, matrix)?,
                     _ => self.right_hand_side(fields, section == Section::Ranges)?,
                 }
             }
@@ -161,7 +182,7 @@ impl<'a> Reader<'a> {
     fn row(&mut self, fields: &[&'a str]) -> Result<(), Error> {
         let (kind, name) = match *fields {
             [kind, name] => (kind, name),
-            [kind, name, comment, ..] if comment.starts_with('$') => (kind, name),
+            [kind, name, comment, ..] if comment.starts_with(COMMENT_MARKS) => (kind, name),
             ["N", _, _, _, _, _] => return Err(unsupported("several objectives")),
             _ => refuse!("expected a row's type and its name"),
         };
@@ -192,9 +213,13 @@ impl<'a> Reader<'a> {
         row.or_else(|| self.free_rows.contains(name).then_some(Target::Free))
     }
 
-    /// The fields before a comment, which starts with `$` where a row's name could.
+    /// The fields before a comment, whose mark stands where a name could.
     fn uncommented<'f>(&self, fields: &'f [&'a str]) -> &'f [&'a str] {
-        let is_comment = |field: &&str| field.starts_with('$') && self.target(field).is_none();
+        let is_comment = |field: &&str| {
+            field.starts_with(COMMENT_MARKS)
+                && self.target(field).is_none()
+                && !self.model.variable_names.contains(field)
+        };
         &fields[..fields.iter().skip(1).position(is_comment).map_or(fields.len(), |at| at + 1)]
     }
 
@@ -206,6 +231,7 @@ impl<'a> Reader<'a> {
     }
 
     fn column(&mut self, fields: &[&'a str]) -> Result<(), Error> {
+        let fields = self.uncommented(fields);
         if fields.contains(&"'MARKER'") {
             self.in_integers = match fields[fields.len() - 1] {
                 "'INTORG'" => true,
@@ -219,7 +245,7 @@ impl<'a> Reader<'a> {
             };
             return Ok(());
         }
-        let [name, entries @ ..] = self.uncommented(fields) else { return Ok(()) };
+        let [name, entries @ ..] = fields else { return Ok(()) };
         if entries.is_empty() {
             refuse!("the column {} has no row and value after it", quoted(name));
         }
@@ -290,49 +316,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn bound(&mut self, fields: &[&'a str]) -> Result<(), Error> {
-        let [kind, rest @ ..] = fields else { return Ok(()) };
-        let kind = kind.to_ascii_uppercase();
-        let needs_value = match kind.as_str() {
-            "UP" | "LO" | "FX" | "LI" | "UI" => true,
-            "FR" | "MI" | "PL" | "BV" => false,
-            "SC" | "SI" => {
-                return Err(unsupported(&format!("semi-continuous variables (bound {kind})")));
-            }
-            _ => refuse!("the bound type {} is not known", quoted(&kind)),
-        };
-        let names = &self.model.variable_names;
-        let (set, name, value) = match *rest {
-            [set, name, value] => (Some(set), name, value),
-            [set, name] if !needs_value && (names.contains(name) || !names.contains(set)) => {
-                (Some(set), name, "0")
-            }
-            [name, value] if !needs_value || names.contains(name) => (None, name, value),
-            [name] if !needs_value => (None, name, "0"),
-            _ => refuse!("expected a bound's type, its set, a column and a value"),
-        };
-        let Some(j) = names.find(name) else {
-            return Err(unknown("column", name, names.iter()));
-        };
-        set.map(|set| self.check_set(set)).transpose()?;
-        let (value, variable) = (limit(number(value)?), &mut self.model.variables[j]);
-        let (lower, upper) = match kind.as_str() {
-            "UP" | "UI" => (None, Some(value)),
-            "LO" | "LI" => (Some(value), None),
-            "FX" => (Some(value), Some(value)),
-            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
-            "MI" => (Some(f64::NEG_INFINITY), None),
-            "PL" => (None, Some(f64::INFINITY)),
-            _ => (Some(0.0), Some(1.0)),
-        };
-        variable.lower = lower.unwrap_or(variable.lower);
-        variable.upper = upper.unwrap_or(variable.upper);
-        variable.integer |= matches!(kind.as_str(), "LI" | "UI" | "BV");
-        self.columns[j].has_bound = true;
-        self.columns[j].has_lower |= lower.is_some();
-        Ok(())
-    }
-
     fn finish(mut self, notices: &mut Vec<String>) -> Result<Model, Error> {
         self.apply_default_bounds(notices);
         let mut model = self.model;
@@ -353,6 +336,13 @@ impl<'a> Reader<'a> {
             row.upper = if above.is_finite() { row.rhs + above } else { f64::INFINITY };
         }
         model.constant = self.constant.unwrap_or(0.0);
+        if model.constant != 0.0 {
+            notices.push(format!(
+                "the right-hand side on the objective adds {} to it, as in CPLEX, Gurobi and \
+                 HiGHS; some solvers take the other sign",
+                model.constant
+            ));
+        }
         if model.sense.is_none() && self.commented_sense.is_some() {
             model.sense = self.commented_sense;
             notices.push("maximising, as the comment `*SENSE:Maximize` says".to_owned());
@@ -362,26 +352,5 @@ impl<'a> Reader<'a> {
             notices.push(format!("left out {names}: rows of type N beside the objective"));
         }
         Ok(model)
-    }
-
-    fn apply_default_bounds(&mut self, notices: &mut Vec<String>) {
-        let (mut binary, mut negative) = (Vec::new(), Vec::new());
-        let variables = self.model.variables.iter_mut().zip(self.model.variable_names.iter());
-        for ((variable, name), data) in variables.zip(&self.columns) {
-            if variable.integer && !data.has_bound {
-                variable.upper = 1.0;
-                binary.push(name);
-            } else if variable.upper < 0.0 && !data.has_lower {
-                variable.lower = f64::NEG_INFINITY;
-                negative.push(name);
-            }
-        }
-        if !binary.is_empty() {
-            notices.push(format!("integer columns without bounds are binary: {}", listed(binary)));
-        }
-        if !negative.is_empty() {
-            let names = listed(negative);
-            notices.push(format!("a negative upper bound alone leaves no lower bound: {names}"));
-        }
     }
 }
