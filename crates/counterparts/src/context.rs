@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use robopt_methods::measure::{Measure, MeasureJob};
 use robopt_methods::{Data, Found, Problem, RowData};
 use robopt_mip::Linear;
 use robopt_model::{Coefficients, Error, Instance, Limits, Plan, Row, Scenario, Sense};
@@ -160,6 +161,29 @@ impl<'a> Context<'a> {
     ) -> Result<Found, Error> {
         let changes = changes.min(self.instance.variables().len());
         self.on_data(values, |data| self.problem.recover(data, plan, changes, limits))
+    }
+
+    /// The least measure of a plan's costs on `lines`, without the objective's constant, if the
+    /// problem has its own search for that.
+    pub(crate) fn least_measure(
+        &self,
+        lines: Vec<&[f64]>,
+        measure: &dyn Measure,
+        start: Option<&Plan>,
+        limits: &Limits,
+    ) -> Option<Found> {
+        self.least_capped_measure(&MeasureJob { lines, caps: Vec::new(), measure }, start, limits)
+    }
+
+    /// The same for any job. Its lines are in the user's sense, so that must be to minimise.
+    pub(crate) fn least_capped_measure(
+        &self,
+        job: &MeasureJob,
+        start: Option<&Plan>,
+        limits: &Limits,
+    ) -> Option<Found> {
+        (self.instance.sense() == Sense::Min)
+            .then(|| self.problem.minimise_measure(job, start, limits))?
     }
 
     fn on_data(

@@ -6,6 +6,7 @@
 //! where the sign is that of the instance's sense, and x meets the instance's rows in every listed
 //! scenario.
 
+use robopt_methods::measure::{Largest, MeasureJob};
 use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Plan, Region};
 
@@ -44,7 +45,23 @@ impl<'a> MinMax<'a> {
         start: Option<&Plan>,
         limits: &Limits,
     ) -> Result<Option<Found>, Error> {
-        crate::dense::working_set::solve(self, start, limits)
+        match self.by_own_search(start, limits) {
+            Some(found) => Ok(Some(found)),
+            None => crate::dense::working_set::solve(self, start, limits),
+        }
+    }
+
+    /// The result of the problem's own search, if it has one.
+    pub(crate) fn by_own_search(&self, start: Option<&Plan>, limits: &Limits) -> Option<Found> {
+        let (caps, lines): (Vec<&Line>, Vec<_>) =
+            self.lines.iter().partition(|line| line.scale == 0.0);
+        let (shifts, scales) = lines.iter().map(|line| (line.shift, line.scale)).unzip();
+        let job = MeasureJob {
+            lines: lines.iter().map(|line| line.values).collect(),
+            caps: caps.iter().map(|line| (line.values, line.shift)).collect(),
+            measure: &Largest { shifts, scales },
+        };
+        self.context.least_capped_measure(&job, start, limits)
     }
 
     /// The job as it stands, with z no less than `floor`.

@@ -43,7 +43,7 @@ pub use comparison::{Comparison, Curve, Exposure, PlanResult, Quality, Sampling,
 pub use findings::{Compromise, Evidence, Gain, Gains, Recommendation, RowUse, Rule, Statistics};
 pub use framework::Framework;
 pub use options::{Context, Options, Progress};
-pub use outline::{Names, Problem};
+pub use outline::{Names, NetworkNames, Problem};
 pub use pipeline::compare;
 pub use price_of_robustness::confidence_interval;
 pub use robopt_model::{

@@ -8,7 +8,7 @@ use serde_with::skip_serializing_none;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Problem {
-    /// `assignment`, `knapsack` or `model`.
+    /// The [name](Structure::name) of the problem, such as `knapsack`.
     pub kind: String,
     /// Whether the objective is minimised or maximised.
     pub sense: Sense,
@@ -50,8 +50,41 @@ pub struct Names {
     pub rows: Option<Vec<String>>,
     /// An assignment's columns.
     pub columns: Option<Vec<String>>,
+    /// The network of a shortest-path problem.
+    pub network: Option<NetworkNames>,
     /// The listed scenarios.
     pub scenarios: Option<Vec<String>>,
+}
+
+/// The places and the arcs behind the indices of a route.
+#[skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NetworkNames {
+    /// The names of the places.
+    pub places: Vec<String>,
+    /// The two places of each arc. An undirected arc may be travelled from the second to the first.
+    pub arcs: Vec<(usize, usize)>,
+    /// The names of the arcs, if the user gave any.
+    pub arc_names: Option<Vec<String>>,
+    /// The place at which every route starts.
+    pub source: usize,
+    /// The place at which it ends.
+    pub target: usize,
+}
+
+impl NetworkNames {
+    /// The places that a [solution](crate::PlanResult::solution) passes, from the source to the
+    /// target. It is `None` for a given plan whose arcs do not join up.
+    pub fn places_along(&self, arcs: &[Option<usize>]) -> Option<Vec<&str>> {
+        let (mut place, mut passed) = (self.source, vec![self.places.get(self.source)?.as_str()]);
+        for &arc in arcs {
+            let &(from, to) = self.arcs.get(arc?)?;
+            place = if from == place { to } else { Some(from).filter(|_| to == place)? };
+            passed.push(self.places.get(place)?);
+        }
+        (place == self.target).then_some(passed)
+    }
 }
 
 impl Names {
@@ -70,6 +103,15 @@ impl Names {
             }
             Structure::Knapsack(_) => {
                 names.items = Some(list(instance.variables().len(), |j| instance.variable_name(j)));
+            }
+            Structure::Path(network) => {
+                names.network = Some(NetworkNames {
+                    places: network.places().to_vec(),
+                    arcs: network.arcs().to_vec(),
+                    arc_names: instance.variable_names().map(Vec::from),
+                    source: network.source(),
+                    target: network.target(),
+                });
             }
             _ => {}
         }

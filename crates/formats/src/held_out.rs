@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use robopt_model::{Assignment, Coefficients, Instance, Structure};
+use robopt_model::{Assignment, Coefficients, Instance, Network, Structure};
 
 use crate::error::{counted, listed, quoted, reading, refuse};
 use crate::names::Index;
+use crate::network::names_by_ends;
 use crate::source::Content;
 use crate::table::{self, Sheet, with_scenario_names};
 use crate::{Error, Loaded, ReadOptions, json};
@@ -93,6 +94,9 @@ fn aligned(own: &Instance, test: &Instance, notices: &mut Vec<String>) -> Result
         (Structure::Assignment(shape), Structure::Assignment(other)) => {
             aligned_assignment(own, test, [shape, other], notices)?
         }
+        (Structure::Path(network), Structure::Path(other)) => {
+            aligned_path(own, test, [network, other], notices)?
+        }
         _ => refuse!("holds {}, but the instance is {}", problem(test), problem(own)),
     };
     with_scenario_names(instance, test.scenario_names().map(Vec::from))
@@ -128,6 +132,34 @@ fn aligned_assignment(
         select(test.objective(), &places)?,
         &forbidden,
     )?)
+}
+
+/// Arcs are matched by name if both files name them, and otherwise by their ends.
+fn aligned_path(
+    own: &Instance,
+    test: &Instance,
+    networks: [&Network; 2],
+    notices: &mut Vec<String>,
+) -> Result<Instance, Error> {
+    let names = match (own.variable_names(), test.variable_names()) {
+        (Some(own), Some(test)) => [own.to_vec(), test.to_vec()],
+        _ => networks.map(names_by_ends),
+    };
+    let sides = names.each_ref().map(|names| Side { names: Some(names), len: names.len() });
+    let places = order("arc", sides, notices)?;
+    for (arc, &place) in places.iter().enumerate() {
+        if own.variables()[arc].upper > test.variables()[place].upper {
+            refuse!(
+                "has no cost for {}, which the instance allows",
+                quoted(&own.variable_name(arc))
+            );
+        }
+    }
+    let instance = Instance::path(networks[0].clone(), select(test.objective(), &places)?)?;
+    Ok(match own.variable_names() {
+        Some(names) => instance.with_variable_names(names.to_vec())?,
+        None => instance,
+    })
 }
 
 /// The coefficients at these places.

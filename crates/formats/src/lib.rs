@@ -28,6 +28,7 @@ mod load;
 mod model;
 mod name_list;
 mod names;
+mod network;
 mod options;
 mod plan;
 mod rules;

@@ -2,7 +2,7 @@
 
 use robopt_model::{Instance, Kind, Sense, Structure};
 
-use crate::error::counted;
+use crate::error::{counted, quoted};
 
 /// What an instance holds, such as `knapsack: 12 items, 3 scenarios, profits uncertain`.
 pub(crate) fn summarize(instance: &Instance) -> String {
@@ -40,6 +40,19 @@ fn size(instance: &Instance) -> Vec<String> {
             let present = counts.into_iter().filter(|(count, _)| *count > 0);
             present.map(|(count, noun)| counted(count, noun)).collect()
         }
+        Structure::Path(network) => {
+            let [source, target] =
+                [network.source(), network.target()].map(|place| quoted(&network.places()[place]));
+            let noun = if network.is_undirected() { "undirected arc" } else { "arc" };
+            let mut parts = vec![
+                format!("from {source} to {target}"),
+                counted(network.places().len(), "place"),
+                counted(variables.len(), noun),
+            ];
+            let closed = network.closed().len();
+            parts.extend((closed > 0).then(|| format!("{closed} closed")));
+            parts
+        }
         Structure::Assignment(shape) => {
             let mut parts = vec![counted(shape.rows(), "row"), counted(shape.columns(), "column")];
             let forbidden = variables.iter().filter(|pair| pair.upper == 0.0).count();
@@ -63,7 +76,7 @@ fn uncertain(instance: &Instance) -> String {
     let (objective, rows) = match instance.structure() {
         Structure::Knapsack(_) => ("profits", "weights".to_owned()),
         Structure::Projects(_) => ("profits", counted(count, "budget")),
-        Structure::Assignment(_) => ("costs", counted(count, "row")),
+        Structure::Assignment(_) | Structure::Path(_) => ("costs", counted(count, "row")),
         _ => ("objective", counted(count, "row")),
     };
     match (instance.objective().is_certain(), count) {

@@ -1,5 +1,6 @@
 //! The [`Problem`] trait, the problems that need no general solver, and the searches that use
-//! their structure: over multipliers, for regret over intervals, and for recoverable plans.
+//! their structure: over multipliers, for regret over intervals, for recoverable plans, and over
+//! the routes of a network.
 //!
 //! This crate is not part of robopt's interface, and any release may change it. Use its methods
 //! through `robopt-counterparts`, which values every plan again on the original data.
@@ -18,10 +19,12 @@
 
 mod found;
 mod interval_regret;
+pub mod measure;
 pub mod multiplier;
 mod problem;
 pub mod problems;
 mod recovery;
+mod routes;
 mod tolerances;
 #[cfg(test)]
 mod trials;

@@ -1,8 +1,9 @@
 //! What every problem offers to the concepts.
 
-use robopt_model::{Error, Instance, Limits, Plan, Row};
+use robopt_model::{Error, Instance, Limits, Plan, Row, Stop};
 
 use crate::found::{Found, Halt};
+use crate::measure::{MeasureJob, Visitor};
 use crate::unimodular;
 
 /// Known data to solve a problem on. They need not lie in the instance's uncertainty set.
@@ -76,6 +77,27 @@ pub trait Problem: Sync {
         true
     }
 
+    /// Whether the solvers for known data take costs below 0.
+    fn takes_negative_costs(&self) -> bool {
+        true
+    }
+
+    /// Whether the problem has [its own search for measures](Problem::minimise_measure).
+    fn searches_measures(&self) -> bool {
+        false
+    }
+
+    /// The plan with the least measure, if the problem has a search that takes the job.
+    fn minimise_measure(&self, _: &MeasureJob, _start: Option<&Plan>, _: &Limits) -> Option<Found> {
+        None
+    }
+
+    /// Shows a visitor every plan that may matter to it, with its costs on one or more lines, if the
+    /// problem can list its plans. [`Stop::Proof`] says that no limit ended the listing.
+    fn list_plans(&self, _lines: &[&[f64]], _: &mut dyn Visitor, _: &Limits) -> Option<Stop> {
+        None
+    }
+
     /// The result of the problem's own search for a recoverable plan, if it has one.
     fn best_recoverable(&self, _: &RecoveryJob, _: &Limits) -> Result<Option<Found>, Error> {
         Ok(None)
@@ -89,6 +111,11 @@ pub trait Problem: Sync {
     /// The number of flipped binary variables that make up one change.
     fn flips_per_change(&self) -> usize {
         1
+    }
+
+    /// Whether only the variables that a new plan adds count as flipped, and not those that it drops.
+    fn counts_only_additions(&self) -> bool {
+        false
     }
 
     /// For each binary variable, a cost that no plan which sets it to 1 is below, where the problem

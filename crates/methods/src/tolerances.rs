@@ -23,3 +23,12 @@ pub(crate) const SUM_ROUNDING: f64 = 1e-12;
 
 /// The least weight that a price is scaled by, which keeps its inverse square finite.
 pub(crate) const LEAST_WEIGHT: f64 = 1e-100;
+
+/// Routes whose values differ by less than this count as equal.
+pub(crate) const ROUTE_TIE: f64 = 2e-12;
+
+/// The same as [`ROUNDING`] for a sum along a route, which is kept well below [`ROUTE_TIE`].
+pub(crate) const ROUTE_ROUNDING: f64 = 1e-13;
+
+/// The smallest pivot and the smallest gain in a game whose losses are scaled to lie from 1 to 2.
+pub(crate) const GAME_PIVOT: f64 = 1e-10;

@@ -1,8 +1,10 @@
-//! Seeded instances of the six families in section 5 of Chassein and Goerigk's paper.
+//! Seeded instances of the six families in section 5 of Chassein and Goerigk's paper, and
+//! of two families of shortest paths.
 //!
 //! The paper gives no interval lengths. Here all data are whole numbers, an assignment's half-width
 //! is uniform in 0…(160 − midpoint), so that cheap pairs are the risky ones, and a knapsack's is
-//! the midpoint times a uniform share of up to one half, rounded.
+//! the midpoint times a uniform share of up to one half, rounded. A grid's arcs cost what an
+//! assignment's pairs do.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -12,10 +14,12 @@ use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::error::require;
-use crate::{Assignment, Coefficients, Error, Instance, Sense};
+use crate::{Assignment, Coefficients, Error, Instance, Network, Sense};
 
 const CAPACITY: f64 = 500.0;
 const SCENARIOS: usize = 10;
+/// A grid with this side has 4 million arcs.
+const LONGEST_SIDE: usize = 1000;
 /// The most coefficients that one generated row may hold over all its scenarios.
 const MOST_COEFFICIENTS: usize = 100_000_000;
 
@@ -35,10 +39,17 @@ pub enum Family {
     KnapsackProfitIntervals,
     /// 200 items with profit and weight intervals.
     KnapsackIntervals,
+    /// From corner to corner of a 10 × 10 grid of two-way streets, with cost scenarios.
+    PathScenarios,
+    /// The same with cost intervals.
+    PathIntervals,
 }
 
 impl Family {
-    /// Every family, in the paper's order.
+    /// The paper's families, in its order.
+    pub const PAPER: &'static [Self] = Self::ALL.split_at(6).0;
+
+    /// Every family, the paper's first.
     pub const ALL: &'static [Self] = &[
         Self::AssignmentScenarios,
         Self::AssignmentIntervals,
@@ -46,6 +57,8 @@ impl Family {
         Self::KnapsackScenarios,
         Self::KnapsackProfitIntervals,
         Self::KnapsackIntervals,
+        Self::PathScenarios,
+        Self::PathIntervals,
     ];
 
     /// The name that the command line uses.
@@ -57,13 +70,15 @@ impl Family {
             Self::KnapsackScenarios => "knapsack-scenarios",
             Self::KnapsackProfitIntervals => "knapsack-profit-intervals",
             Self::KnapsackIntervals => "knapsack-intervals",
+            Self::PathScenarios => "path-scenarios",
+            Self::PathIntervals => "path-intervals",
         }
     }
 
     /// The instance for `seed`, the same on every machine and in every release.
     ///
-    /// `size` is the side of an assignment or the number of items, and `scenarios` their number.
-    /// Both default to the paper's. A knapsack's capacity is 500 at every size, as in the paper.
+    /// `size` is the side of an assignment or a grid, or the number of items, and `scenarios` their
+    /// number. A knapsack's capacity is 500 at every size, as in the paper.
     pub fn generate(
         self,
         seed: u64,
@@ -71,8 +86,11 @@ impl Family {
         scenarios: Option<usize>,
     ) -> Result<Instance, Error> {
         use Family::*;
-        let listed =
-            matches!(self, AssignmentScenarios | KnapsackProfitScenarios | KnapsackScenarios);
+        let listed = matches!(
+            self,
+            AssignmentScenarios | KnapsackProfitScenarios | KnapsackScenarios | PathScenarios
+        );
+        let grid = matches!(self, PathScenarios | PathIntervals);
         let square = matches!(self, AssignmentScenarios | AssignmentIntervals);
         require!(
             listed || scenarios.is_none(),
@@ -80,6 +98,8 @@ impl Family {
         );
         let size = size.unwrap_or(if square {
             20
+        } else if grid {
+            10
         } else if self == KnapsackScenarios {
             50
         } else {
@@ -87,14 +107,24 @@ impl Family {
         });
         let count = scenarios.unwrap_or(if listed { SCENARIOS } else { 1 });
         require!(size > 0 && count > 0, "the size and the number of scenarios must be at least 1");
-        let len = if square { size.saturating_mul(size) } else { size };
+        require!(
+            !grid || (2..=LONGEST_SIDE).contains(&size),
+            "the side of a grid is {size}; expected 2 to {LONGEST_SIDE}"
+        );
+        let len = if grid {
+            4 * size * (size - 1)
+        } else if square {
+            size.saturating_mul(size)
+        } else {
+            size
+        };
         require!(
             len.saturating_mul(count) <= MOST_COEFFICIENTS,
             "that size needs more than {MOST_COEFFICIENTS} coefficients, which is the limit"
         );
         let mut draw = Draw { random: Xoshiro256PlusPlus::seed_from_u64(seed), len };
         let objective = match self {
-            AssignmentIntervals => {
+            AssignmentIntervals | PathIntervals => {
                 draw.intervals(100..=150, |draw, middle| draw.whole(0..=160 - middle as u64))?
             }
             KnapsackProfitIntervals | KnapsackIntervals => {
@@ -111,6 +141,7 @@ impl Family {
                     &[],
                 );
             }
+            PathScenarios | PathIntervals => return Instance::path(street_grid(size)?, objective),
             KnapsackProfitScenarios => Coefficients::certain(draw.row(15..=25))?,
             KnapsackScenarios => draw.scenarios(15..=25, count)?,
             KnapsackProfitIntervals => Coefficients::certain(draw.row(12..=28))?,
@@ -118,6 +149,17 @@ impl Family {
         };
         Instance::knapsack(objective, weights, CAPACITY)
     }
+}
+
+/// Places named `r0c0` and so on, with an arc each way between neighbours.
+fn street_grid(side: usize) -> Result<Network, Error> {
+    let names: Vec<_> =
+        (0..side * side).map(|at| format!("r{}c{}", at / side, at % side)).collect();
+    let across = (0..names.len()).filter(|at| at % side + 1 < side).map(|at| (at, at + 1));
+    let down = (0..names.len() - side).map(|at| (at, at + side));
+    let arcs =
+        across.chain(down).flat_map(|(a, b)| [(&*names[a], &*names[b]), (&names[b], &names[a])]);
+    Network::new(arcs, &names[0], &names[names.len() - 1])
 }
 
 impl fmt::Display for Family {

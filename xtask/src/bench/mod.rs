@@ -97,7 +97,7 @@ impl Arguments {
     fn cells(&self, robopt: &Robopt, scratch: &tempfile::TempDir) -> Result<Vec<Cell>> {
         if self.folder.is_none() {
             let seeds = if self.seeds.is_empty() { &[1, 2, 3] } else { self.seeds.as_slice() };
-            for (family, seed) in itertools::iproduct!(Family::ALL, seeds) {
+            for (family, seed) in itertools::iproduct!(Family::PAPER, seeds) {
                 let path = scratch.path().join(format!("{family}-{seed}.json"));
                 std::fs::write(path, robopt.generate(*family, *seed, self.size)?)?;
             }

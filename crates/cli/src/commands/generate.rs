@@ -1,4 +1,4 @@
-//! `robopt generate`: a seeded instance of one of the paper's families.
+//! `robopt generate`: a seeded instance of one of the paper's families, or a grid of streets.
 
 use anyhow::Result;
 use robopt_model::Family;
@@ -27,7 +27,8 @@ pub(crate) struct Arguments {
 
 #[derive(Clone, Copy, clap::Args, serde::Serialize, serde::Deserialize)]
 pub(crate) struct SizeArguments {
-    /// The side of a generated assignment, or the items of a knapsack [default: the paper's]
+    /// The side of a generated assignment or grid, or the items of a knapsack [default: the paper's, and
+    /// 10 for a grid]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub(crate) size: Option<usize>,
     /// The number of scenarios to generate [default: 10]

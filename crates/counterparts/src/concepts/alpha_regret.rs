@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use robopt_methods::measure::Sorted;
 use robopt_methods::{Found, Halt};
 use robopt_mip::Linear;
 use robopt_model::{Error, Limits, Plan, Variable, WorstCase};
@@ -58,6 +59,11 @@ impl Goal for AlphaRegret<'_> {
     }
 
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
+        let measure = Sorted::new(self.job.lines.iter().map(|line| line.shift));
+        let lines = self.job.lines.iter().map(|line| line.values).collect();
+        if let Some(found) = self.job.context.least_measure(lines, &measure, start, limits) {
+            return Ok(Some(found));
+        }
         crate::dense::sorted(&self.job, start, limits)
     }
 
@@ -71,7 +77,7 @@ impl Goal for AlphaRegret<'_> {
             counterpart.program.promise_whole_values();
         }
         let program = &mut counterpart.program;
-        let first = variables;
+        let first = program.variable_count();
         for (k, l) in (0..count).cartesian_product(0..count) {
             program.add_variable(format!("pair_s{k}_s{l}"), Variable::BINARY);
         }

@@ -16,7 +16,7 @@ use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::min_max::MinMax;
 use crate::optima::Optimum;
-use crate::textbook::{Counterpart, Form, Generator, row_sum};
+use crate::textbook::{Counterpart, Form, Generator, complete_copy, row_sum};
 
 /// Up to this many scenarios get their copy at once, if they also fit into [`FEW_NONZEROS`].
 const FEW: usize = 20;
@@ -249,17 +249,20 @@ impl Copies<'_> {
                 upper,
             );
         }
+        complete_copy(program, instance, first, &format!("_s{k}"));
         let mut cost = context.linear_cost(&case.objective, first);
         cost.add_term(self.level, -1.0);
         program.add_limit(format!("objective_s{k}"), cost, 0.0);
-        // |x − y| = 2·max(x − y, 0) − x + y needs only one row for each variable.
+        // |x − y| = 2·max(x − y, 0) − x + y needs only one row for each variable. Without one of the
+        // two maxima it is max(y − x, 0), which counts additions alone.
+        let times = if context.problem.counts_only_additions() { 1.0 } else { 2.0 };
         let mut flips = Linear::default();
         for &j in &self.binaries {
             let name = format!("dropped{j}_s{k}");
             let dropped = program.add_auxiliary(&name, 0.0, 1.0);
             let link = Linear::from_terms([(j, 1.0), (first + j, -1.0), (dropped, -1.0)]);
             program.add_limit(name, link, 0.0);
-            flips.add(&Linear::from_terms([(dropped, 2.0), (j, -1.0), (first + j, 1.0)]), 1.0);
+            flips.add(&Linear::from_terms([(dropped, times), (j, -1.0), (first + j, 1.0)]), 1.0);
         }
         let allowed = self.goal.changes * context.problem.flips_per_change();
         program.add_limit(format!("changes_s{k}"), flips, allowed as f64);

@@ -43,12 +43,14 @@ pub(crate) struct Counterpart<'a> {
 }
 
 impl<'a> Counterpart<'a> {
-    /// The instance's variables and its certain rows.
+    /// The instance's variables and its certain rows. A problem may need more variables to state its
+    /// plans, so a concept numbers its own from [`Program::variable_count`].
     pub(crate) fn new(instance: &'a Instance, form: Form) -> Self {
         let mut counterpart = Self::without_rows(instance, form);
         for row in instance.rows().iter().filter(|row| row.coefficients().is_certain()) {
             counterpart.add_known_row(row, row.coefficients().nominal(), 0.0);
         }
+        super::routes::complete_plan(&mut counterpart.program, instance);
         counterpart
     }
 

@@ -10,6 +10,7 @@ use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::arrays::{List, Matrix, Number};
+use super::path::Place;
 use super::{schema, spelling};
 
 /// The format numbers that this release reads. A file is written with the first unless it holds
@@ -63,6 +64,24 @@ pub(super) struct InstanceFile<'a> {
     /// Pairs of an item and another that must be chosen with it, counted from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) needs: Option<Vec<(usize, usize)>>,
+    /// The place at which a path starts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) source: Option<Place<'a>>,
+    /// The place at which it ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) target: Option<Place<'a>>,
+    /// Whether each arc may be travelled both ways, at one cost. By default it may not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) undirected: Option<bool>,
+    /// The places at which each arc of a network starts and ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) arcs: Option<Vec<(Place<'a>, Place<'a>)>>,
+    /// The cost of each arc, zero or more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) arc_costs: Option<Quantity<List<'a>>>,
+    /// The arcs that no path may use, counted from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) closed: Option<Vec<usize>>,
     /// The probability of each scenario. They sum to 1 within 1%, and by default are equal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) probabilities: Option<List<'a>>,
@@ -96,6 +115,7 @@ pub(super) enum Problem {
     Assignment,
     Knapsack,
     Projects,
+    Path,
 }
 
 impl Problem {
@@ -107,6 +127,9 @@ impl Problem {
             Self::Projects => {
                 &["profits", "budgets", "required", "at_most_one", "needs", "names.items"]
             }
+            Self::Path => {
+                &["source", "target", "undirected", "arcs", "arc_costs", "closed", "names.arcs"]
+            }
         }
     }
 
@@ -115,6 +138,7 @@ impl Problem {
             Self::Assignment => "an assignment",
             Self::Knapsack => "a knapsack",
             Self::Projects => "a project list",
+            Self::Path => "a network",
         }
     }
 }
@@ -129,6 +153,8 @@ pub(super) struct Names {
     pub(super) rows: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) columns: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) arcs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) scenarios: Option<Vec<String>>,
     /// What the costs or the profits measure, such as `Minutes`.

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod file;
+mod path;
 mod projects;
 mod quantities;
 mod read;

@@ -88,6 +88,7 @@ impl InstanceFile<'_> {
             Problem::Assignment => self.into_assignment(names, options)?,
             Problem::Knapsack => self.into_knapsack(names, options)?,
             Problem::Projects => self.into_projects(names, options)?,
+            Problem::Path => self.into_path(names, options)?,
         };
         if let Some(name) = objective {
             instance = instance.with_objective_name(name);
@@ -110,6 +111,13 @@ impl InstanceFile<'_> {
             ("required", self.required.is_some()),
             ("at_most_one", self.at_most_one.is_some()),
             ("needs", self.needs.is_some()),
+            ("source", self.source.is_some()),
+            ("target", self.target.is_some()),
+            ("undirected", self.undirected.is_some()),
+            ("arcs", self.arcs.is_some()),
+            ("arc_costs", self.arc_costs.is_some()),
+            ("closed", self.closed.is_some()),
+            ("names.arcs", named(|names| names.arcs.is_some())),
             ("names.items", named(|names| names.items.is_some())),
             ("names.rows", named(|names| names.rows.is_some())),
             ("names.columns", named(|names| names.columns.is_some())),
@@ -162,7 +170,7 @@ impl InstanceFile<'_> {
     }
 }
 
-fn named<T>(
+pub(super) fn named<T>(
     thing: T,
     names: Option<Vec<String>>,
     key: &str,

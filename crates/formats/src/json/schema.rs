@@ -40,12 +40,15 @@ pub(super) fn demand_keys_of_problem(schema: &mut Schema) {
         (Problem::Assignment, &["costs"]),
         (Problem::Knapsack, &["capacity", "profits", "weights"]),
         (Problem::Projects, &["profits", "budgets"]),
+        (Problem::Path, &["source", "target", "arcs", "arc_costs"]),
     ];
     let all = problems.iter().flat_map(|(problem, _)| problem.keys());
     let forms = problems.map(|(problem, required)| {
         let mut properties = json!({"problem": {"const": problem}});
         if required.contains(&"profits") {
             properties["sense"] = json!({"const": "max"});
+        } else if required.contains(&"arcs") {
+            properties["sense"] = json!({"const": "min"});
         }
         for key in all.clone().filter(|key| !problem.keys().contains(key) && !key.contains('.')) {
             properties[key] = json!(false);

@@ -9,6 +9,7 @@ use serde_json::ser::Formatter;
 
 use super::arrays::{List, Matrix, Number};
 use super::file::{Budget, FORMATS, Group, InstanceFile, Names, Problem, Quantity, Set};
+use super::path::Place;
 use crate::Error;
 use crate::error::refuse;
 
@@ -41,6 +42,12 @@ impl<'a> InstanceJson<'a> {
             required: None,
             at_most_one: None,
             needs: None,
+            source: None,
+            target: None,
+            undirected: None,
+            arcs: None,
+            arc_costs: None,
+            closed: None,
             probabilities: instance.probabilities().map(|given| List(given.into())),
         };
         let list = |values: &'a [f64]| List(values.into());
@@ -77,6 +84,18 @@ impl<'a> InstanceJson<'a> {
                 file.required = unless_empty(rules.required);
                 file.at_most_one = unless_empty(groups.collect());
                 file.needs = unless_empty(rules.needs);
+            }
+            Structure::Path(network) => {
+                let place = |place: usize| Place(network.places()[place].as_str().into());
+                file.problem = Problem::Path;
+                file.source = Some(place(network.source()));
+                file.target = Some(place(network.target()));
+                file.undirected = network.is_undirected().then_some(true);
+                file.arcs =
+                    Some(network.arcs().iter().map(|&(a, b)| (place(a), place(b))).collect());
+                file.arc_costs = Some(quantity(instance.objective(), list));
+                file.closed = unless_empty(network.closed().to_vec());
+                names.arcs = names.items.take();
             }
             _ => refuse!("a model has no JSON form; write it as MPS or LP"),
         }

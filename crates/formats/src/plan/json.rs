@@ -3,12 +3,17 @@
 use robopt_model::{Assignment, Instance, Structure};
 use serde_json::Value;
 
+use super::route::Route;
 use super::{Values, sides, variables};
 use crate::error::{counted, quoted, refuse};
 use crate::names::Index;
 use crate::{Error, json};
 
-pub(super) fn read(text: &str, instance: &Instance) -> Result<Values, Error> {
+pub(super) fn read(
+    text: &str,
+    instance: &Instance,
+    notices: &mut Vec<String>,
+) -> Result<Values, Error> {
     let whole: Value = json::parse(text)?;
     let solution = match whole.get("solution") {
         Some(Value::Null) => refuse!(at "solution"; "is null: that solve found no plan"),
@@ -20,6 +25,16 @@ pub(super) fn read(text: &str, instance: &Instance) -> Result<Values, Error> {
         }
         _ => &whole,
     };
+    if let (Structure::Path(network), Value::Array(list)) = (instance.structure(), solution)
+        && let Some(names) = list.iter().map(Value::as_str).collect::<Option<Vec<_>>>()
+        && let mut route = Route::new(instance, network)
+        && names.first().is_some_and(|first| route.starts(first))
+    {
+        let places =
+            names.into_iter().enumerate().map(|(k, name)| (format!("solution[{k}]"), name));
+        route.pass(places, notices)?;
+        return Ok(route.values);
+    }
     let mut values = vec![None; instance.variables().len()];
     let mut set = |place: String, entry: Result<Option<(usize, f64)>, Error>| match entry {
         Ok(Some((j, value))) if values[j].replace(value).is_some() => {
@@ -47,7 +62,10 @@ pub(super) fn read(text: &str, instance: &Instance) -> Result<Values, Error> {
                 )?;
             }
         }
-        (Structure::Knapsack(_) | Structure::Projects(_), Value::Array(items)) => {
+        (
+            Structure::Knapsack(_) | Structure::Projects(_) | Structure::Path(_),
+            Value::Array(items),
+        ) => {
             let names = variables(instance);
             for (k, item) in items.iter().enumerate() {
                 set(format!("solution[{k}]"), position(item, &names).map(|j| Some((j, 1.0))))?;

@@ -2,6 +2,7 @@
 
 mod json;
 mod marks;
+mod route;
 mod table;
 
 use std::path::Path;
@@ -41,7 +42,7 @@ pub fn read_plan(
             Content::Json(_) if options.plan_sheet.is_some() => {
                 refuse!("--plan-sheet does not apply to JSON")
             }
-            Content::Json(text) => json::read(&text, instance)?,
+            Content::Json(text) => json::read(&text, instance, notices)?,
             content => table::read(content, instance, options, notices)?,
         };
         Ok(complete(values, instance, notices))
@@ -70,7 +71,7 @@ fn complete(values: Values, instance: &Instance, notices: &mut Vec<String>) -> P
     Plan::new(values.into_iter().zip(instance.variables()).map(value).collect())
 }
 
-/// The names of a knapsack's items or of a model's variables.
+/// The names of the items, the arcs or the variables.
 fn variables(instance: &Instance) -> Index {
     let names = (0..instance.variables().len()).map(|j| instance.variable_name(j));
     Index::new(instance.structure().variable_noun(), names)

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use robopt_model::{Assignment, Instance, Structure};
 
 use super::marks::{chosen_rows, is_marked, listed_rows, mark};
+use super::route::Route;
 use super::{Values, sides, variables};
 use crate::error::{quoted, refuse};
 use crate::names::{Index, nearest};
@@ -14,7 +15,8 @@ use crate::source::Content;
 use crate::table::{self, Body, Gaps, Grid, Header, Layout, Sheet, is_total, is_word};
 use crate::{Error, ReadOptions};
 
-const NAME_WORDS: &[&str] = &["item", "name", "project", "variable", "row", "column", "plan"];
+const NAME_WORDS: &[&str] =
+    &["item", "name", "project", "variable", "row", "column", "plan", "arc"];
 
 pub(super) fn read(
     content: Content,
@@ -26,16 +28,28 @@ pub(super) fn read(
         Structure::Assignment(shape) => sides(shape).into(),
         _ => vec![variables(instance)],
     };
-    let fits = |grid: &Grid| fullest_column(grid, &names[0], None).is_some();
+    let mut route = match instance.structure() {
+        Structure::Path(network) => Some(Route::new(instance, network)),
+        _ => None,
+    };
+    let fits = |grid: &Grid| {
+        let places = route.iter().map(|route| &route.places);
+        places.chain([&names[0]]).any(|names| fullest_column(grid, names, None).is_some())
+    };
     // The separator is that of the instance's table; a plan may well have another.
     let mut own = options.clone();
     own.separator = None;
     let grid = table::open(content, Sheet::of_plan(options), &own, &fits, notices)?;
+    if let Some(mut route) = route.take()
+        && route.read(&grid, options, notices)?
+    {
+        return Ok(route.values);
+    }
     let mut plan =
         Table { instance, values: vec![None; instance.variables().len()], rows: HashMap::new() };
     match instance.structure() {
         Structure::Assignment(shape) => plan.pairs(&grid, shape, &names, options, notices)?,
-        Structure::Knapsack(_) | Structure::Projects(_) => {
+        Structure::Knapsack(_) | Structure::Projects(_) | Structure::Path(_) => {
             plan.items(&grid, &names[0], options, notices)?
         }
         _ => plan.variables(&grid, &names[0], options, notices)?,
@@ -44,7 +58,7 @@ pub(super) fn read(
 }
 
 /// The first column with the most known names, among the top rows.
-fn fullest_column(grid: &Grid, names: &Index, taken: Option<usize>) -> Option<usize> {
+pub(super) fn fullest_column(grid: &Grid, names: &Index, taken: Option<usize>) -> Option<usize> {
     let mut counts = vec![0; grid.top().map(|row| grid.width(row)).max()?];
     for row in grid.top() {
         grid.cells(row)
@@ -56,7 +70,7 @@ fn fullest_column(grid: &Grid, names: &Index, taken: Option<usize>) -> Option<us
 }
 
 /// The row above the first known name is the header, unless it looks like a misspelt name.
-fn header<'g>(
+pub(super) fn header<'g>(
     grid: &'g Grid,
     column: usize,
     names: &Index,
@@ -249,7 +263,12 @@ fn name_column(
     headed.or_else(|| fullest_column(grid, names, taken)).unwrap_or(usize::from(taken == Some(0)))
 }
 
-fn find(header: &Header, row: usize, column: usize, names: &Index) -> Result<usize, Error> {
+pub(super) fn find(
+    header: &Header,
+    row: usize,
+    column: usize,
+    names: &Index,
+) -> Result<usize, Error> {
     match header.grid.cell(row, column) {
         "" => Err(Error::new("the cell is empty; expected a name")),
         name => names.require(name),

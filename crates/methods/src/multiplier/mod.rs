@@ -34,7 +34,8 @@ pub fn solve(
     start: Option<&Plan>,
     limits: &Limits,
 ) -> Result<Option<Found>, Error> {
-    let Some(protections) = protections(problem.instance(), region) else { return Ok(None) };
+    let Some(mut protections) = protections(problem.instance(), region) else { return Ok(None) };
+    protections[0].keeps_sign = !problem.takes_negative_costs();
     let spans = protections.iter().map(Protection::whole_span).collect();
     let open = vec![Node { spans, bound: f64::NEG_INFINITY, culprit: None }];
     let mut search = Search { problem, region, protections, limits, best: None, open, work: 0 };

@@ -21,6 +21,8 @@ pub(super) struct Protection {
     entries: Vec<Entry>,
     price: f64,
     round: bool,
+    /// Whether the tangents of values that are zero or more must be so too, throughout their span.
+    pub(super) keeps_sign: bool,
 }
 
 struct Entry {
@@ -83,6 +85,7 @@ impl Protection {
             entries: entries.sorted_by(|a, b| b.spread.total_cmp(&a.spread)).collect(),
             price: price.min(nominal.len() as f64),
             round,
+            keeps_sign: false,
         }
     }
 
@@ -134,7 +137,25 @@ impl Protection {
                 values[entry.position] += self.direction * share * (entry.spread - at * share);
             }
         }
+        if self.keeps_sign {
+            self.lift_negative(&mut values, span, at);
+        }
         (values, self.price * at)
+    }
+
+    /// Where a tangent is negative at the upper end of `span`, takes the one that touches there.
+    fn lift_negative(&self, values: &mut [f64], span: Span, at: f64) {
+        let share = |spread: f64, touch: f64| match self.round {
+            true => (spread / (2.0 * touch)).min(1.0),
+            false => f64::from(spread > touch),
+        };
+        for &Entry { position, spread, .. } in &self.entries {
+            let value =
+                |share: f64, at: f64| self.nominal[position] + share * (spread - at * share);
+            if value(share(spread, span.touch), span.high) < 0.0 {
+                values[position] = value(share(spread, span.high), at);
+            }
+        }
     }
 
     /// Two ranges that cover `span` with better tangents, unless its own is exact.

@@ -7,6 +7,7 @@ use robopt_model::{Assignment, Error, Instance, Limits, Plan, Sense, Stop};
 use robopt_subsolvers::{Progress, Shortage, Unmatched};
 
 use super::kernel::recovered;
+use super::notes::list;
 use crate::found::{Found, refused};
 use crate::interval_regret::{self, AssignmentSearch};
 use crate::problem::{Data, Problem, RecoveryJob, RegretJob};
@@ -14,8 +15,6 @@ use crate::recovery::{self, Choices, Layout};
 use crate::tolerances::SUM_ROUNDING;
 
 const METHOD: &str = "Hungarian method";
-/// A note names this many rows or columns, and counts the rest.
-const MOST_NAMES: usize = 12;
 
 /// An instance whose structure is an assignment.
 pub(crate) struct AssignmentProblem<'a> {
@@ -84,14 +83,6 @@ impl<'a> AssignmentProblem<'a> {
                 list(&few)
             ),
         }
-    }
-}
-
-fn list(names: &[Cow<str>]) -> String {
-    let shown = names.iter().take(MOST_NAMES).map(|name| format!("`{name}`")).join(", ");
-    match names.len().saturating_sub(MOST_NAMES) {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
     }
 }
 

@@ -3,6 +3,8 @@
 pub(crate) mod assignment;
 mod kernel;
 pub(crate) mod knapsack;
+mod notes;
+mod path;
 
 use robopt_model::{Instance, Structure};
 
@@ -15,6 +17,7 @@ pub fn of(instance: &Instance) -> Option<Box<dyn Problem + '_>> {
             Box::new(assignment::AssignmentProblem::new(instance, shape))
         }
         Structure::Knapsack(shape) => Box::new(knapsack::KnapsackProblem::new(instance, shape)),
+        Structure::Path(network) => Box::new(path::PathProblem::new(instance, network)),
         _ => return None,
     })
 }

@@ -34,6 +34,7 @@ fn facts(instance: &Instance, concept: Concept, outcome: &Outcome) -> String {
     for (name, fact) in [
         ("Concept", Some(concept.to_string())),
         ("Status", Some(status(outcome))),
+        ("Route", route(instance, outcome)),
         ("Value", outcome.value().map(value)),
         ("Bound", outcome.bound.map(value)),
         ("Gap", outcome.gap().map(percent)),
@@ -46,6 +47,13 @@ fn facts(instance: &Instance, concept: Concept, outcome: &Outcome) -> String {
         }
     }
     table.render(|_| false)
+}
+
+/// The places that the plan passes, if it is a route.
+fn route(instance: &Instance, outcome: &Outcome) -> Option<String> {
+    let Structure::Path(network) = instance.structure() else { return None };
+    let arcs = network.route(&outcome.solution.as_ref()?.plan)?;
+    Some(network.places_along(&arcs).join(" → "))
 }
 
 fn status(outcome: &Outcome) -> String {
@@ -78,14 +86,37 @@ fn plan_table(instance: &Instance, Solution { plan, worst_case, .. }: &Solution)
         table.row([name.to_owned()].into_iter().chain(is_model.then_some(amount)).chain(data));
     };
     row(noun, "value".into(), columns.iter().map(|(heading, _)| heading.clone()).collect());
-    for j in plan.support() {
+    for (j, name) in chosen(instance, plan) {
         let data = columns.iter().map(|(_, values)| short_number(values[j])).collect();
-        row(&instance.variable_name(j), number(plan.values()[j]), data);
+        row(&name, number(plan.values()[j]), data);
     }
     let totals =
         columns.iter().map(|(_, values)| short_number(total(plan, values) + instance.constant()));
     row(if is_model { "objective" } else { "total" }, String::new(), totals.collect());
     table.render(|column| column > 0)
+}
+
+/// The variables that are not 0, with their names. A route's are in the order and the direction of travel.
+fn chosen(instance: &Instance, plan: &Plan) -> Vec<(usize, String)> {
+    let name = |j: usize| instance.variable_name(j).into_owned();
+    if let Structure::Path(network) = instance.structure()
+        && let Some(arcs) = network.route(plan)
+    {
+        let places = network.places_along(&arcs);
+        let leg = |(&arc, ends): (&usize, &[&str])| {
+            let leg = ends.join(" → ");
+            (
+                arc,
+                if instance.variable_names().is_some() {
+                    format!("{leg} ({})", name(arc))
+                } else {
+                    leg
+                },
+            )
+        };
+        return arcs.iter().zip(places.windows(2)).map(leg).collect();
+    }
+    plan.support().map(|j| (j, name(j))).collect()
 }
 
 fn total(plan: &Plan, coefficients: &[f64]) -> f64 {
@@ -104,7 +135,7 @@ fn data_columns<'a>(
             vec![objective("profit"), ("weight", instance.rows()[0].coefficients(), weights)]
         }
         Structure::Assignment(_) if instance.sense().sign() < 0.0 => vec![objective("gain")],
-        Structure::Assignment(_) => vec![objective("cost")],
+        Structure::Assignment(_) | Structure::Path(_) => vec![objective("cost")],
         _ => vec![objective("coefficient")],
     };
     let mut columns = Vec::new();

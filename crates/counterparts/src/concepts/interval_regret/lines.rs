@@ -21,7 +21,8 @@ pub(super) fn solve(
     limits: &Limits,
 ) -> Result<Option<Found>, Error> {
     let is_linear = goal.least_optimum.is_none() || goal.context.instance.sense() == Sense::Min;
-    if !is_linear || !goal.context.problem.suits_dense_search() {
+    let problem = &goal.context.problem;
+    if !is_linear || !(problem.suits_dense_search() || problem.searches_measures()) {
         return Ok(None);
     }
     generation::solve(&mut Adversaries { goal, plans: Vec::new() }, Some(start), limits)
@@ -55,6 +56,10 @@ impl Source for Adversaries<'_> {
             shift: dot(&goal.good, adversary.values()),
             scale: goal.least_optimum.map_or(1.0, |_| context.cost(&case.objective, adversary)),
         });
-        dense::min_max(&MinMax { context, lines: lines.collect() }, start, limits)
+        let job = MinMax { context, lines: lines.collect() };
+        match job.by_own_search(start, limits) {
+            Some(found) => Ok(Some(found)),
+            None => dense::min_max(&job, start, limits),
+        }
     }
 }
