@@ -1,5 +1,5 @@
-//! Parts that robopt's searches share: vector arithmetic, the common step of some numbers, and
-//! threads that never change a result.
+//! Parts that robopt's searches share: vector arithmetic, the common step of some numbers, a small
+//! simplex method, and threads that never change a result.
 //!
 //! This crate is not part of robopt's interface, and any release may change it. The other crates
 //! depend on its exact version and expose none of its items.
@@ -14,6 +14,7 @@
 mod grid;
 pub mod lanes;
 mod relay;
+pub mod simplex;
 mod stacks;
 
 pub use grid::Grid;

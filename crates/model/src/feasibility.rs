@@ -35,6 +35,7 @@ impl Instance {
     /// # Panics
     /// If the plan does not have one value for each variable.
     pub fn violation(&self, plan: &Plan, region: Region) -> Option<Violation> {
+        self.assert_separate_rows(region);
         self.certain_violation(plan)
             .or_else(|| self.uncertain_rows().find_map(|row| self.row_violation(row, plan, region)))
     }
@@ -72,6 +73,7 @@ impl Instance {
     /// # Panics
     /// If the plan lacks one of the row's columns.
     pub fn row_violation(&self, row: &Row, plan: &Plan, region: Region) -> Option<Violation> {
+        self.assert_separate_rows(region);
         let point = row.point(plan);
         let ends = [(Harm::High, row.upper()), (Harm::Low, row.lower())];
         ends.into_iter().filter(|(_, end)| end.is_finite()).find_map(|(harm, _)| {

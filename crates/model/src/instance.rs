@@ -3,11 +3,14 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
 
 use robopt_uncertainty::Worst;
 
 use crate::error::require;
-use crate::{Coefficients, Error, Gap, Harm, Kind, Plan, Region, Row, Structure, Variable};
+use crate::{
+    Coefficients, Error, Gap, Harm, Kind, Parametric, Plan, Region, Row, Structure, Variable,
+};
 
 /// Whether the objective is a cost or a gain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -49,11 +52,12 @@ pub struct Instance {
     constant: f64,
     rows: Vec<Row>,
     uncertain_rows: Vec<usize>,
-    kind: Kind,
-    scenario_count: usize,
+    pub(crate) kind: Kind,
+    pub(crate) scenario_count: usize,
     variable_names: Option<Vec<String>>,
-    scenario_names: Option<Vec<String>>,
+    pub(crate) scenario_names: Option<Vec<String>>,
     pub(crate) probabilities: Option<Vec<f64>>,
+    pub(crate) parametric: Option<Arc<Parametric>>,
     objective_name: Option<String>,
     pub(crate) gaps: Vec<Gap>,
 }
@@ -105,6 +109,7 @@ impl Instance {
             variable_names: None,
             scenario_names: None,
             probabilities: None,
+            parametric: None,
             objective_name: None,
             gaps: Vec::new(),
         })
@@ -113,6 +118,7 @@ impl Instance {
     /// Sets the constant term of a model's objective.
     pub fn with_constant(self, constant: f64) -> Result<Self, Error> {
         require!(self.structure == Structure::Model, "only a model's objective has a constant");
+        require!(self.parametric.is_none(), "set a model's constant before its parameters");
         require!(
             constant.abs() <= Coefficients::LARGEST,
             "the objective's constant is {constant}; expected a finite number"
@@ -126,6 +132,7 @@ impl Instance {
             !matches!(self.structure, Structure::Assignment(_)),
             "an assignment's pairs are named after its rows and columns"
         );
+        require!(self.parametric.is_none(), "name a model's variables before giving it parameters");
         check_names(self.structure.variable_noun(), &names, self.variables.len())?;
         Ok(Self { variable_names: Some(names), ..self })
     }
@@ -165,7 +172,9 @@ impl Instance {
     /// The same problem with each coefficient in the interval from its least to its greatest value,
     /// around the same nominal one.
     pub fn enclosing_intervals(&self) -> Result<Self, Error> {
-        let boxed = self.clone().map_uncertain(|row| Ok(row.enclosing_intervals()))?;
+        let parametric = self.parametric.clone().filter(|_| self.kind == Kind::Parametric);
+        let boxed = Self { parametric, ..self.clone() }
+            .map_uncertain(|row| Ok(row.enclosing_intervals()))?;
         Ok(Self { scenario_names: None, probabilities: None, gaps: Vec::new(), ..boxed })
     }
 
@@ -175,6 +184,10 @@ impl Instance {
         mut self,
         replace: impl Fn(Coefficients) -> Result<Coefficients, Error>,
     ) -> Result<Self, Error> {
+        if let Some(parametric) = self.parametric() {
+            let values = replace(parametric.parameters().values().clone())?;
+            return self.with_parameter_values(parametric, values);
+        }
         let of_rows = self.rows.iter_mut().map(|row| &mut row.coefficients);
         for coefficients in of_rows.chain([&mut self.objective]).filter(|c| !c.is_certain()) {
             let own = std::mem::replace(coefficients, Coefficients::certain(Vec::new())?);
@@ -273,8 +286,10 @@ impl Instance {
     /// The worst objective value of `plan` over a region, whatever the constraints do.
     ///
     /// # Panics
-    /// If the plan does not have one value for each variable.
+    /// If the plan does not have one value for each variable, or if the instance is of the kind
+    /// [`Kind::Parametric`] and the region is not the nominal one.
     pub fn worst(&self, plan: &Plan, region: Region) -> Worst {
+        self.assert_separate_rows(region);
         let mut worst = self.objective.worst(plan.values(), region, self.sense.harm());
         worst.value += self.constant;
         worst

@@ -20,6 +20,7 @@
 mod concept;
 mod error;
 mod feasibility;
+mod fixed;
 mod gaps;
 mod generate;
 mod instance;
@@ -27,6 +28,7 @@ mod limits;
 mod linear;
 mod network;
 mod outcome;
+mod parametric;
 mod plan;
 mod probabilities;
 mod problems;
@@ -46,6 +48,9 @@ pub use limits::{Interrupt, Limits};
 pub use linear::{Row, Variable};
 pub use network::Network;
 pub use outcome::{Outcome, Solution, Status, Stop, WorstCase};
+pub use parametric::{
+    Formula, FormulaView, Parameters, Parametric, Policy, Rule, RuleView, Stages, Term,
+};
 pub use plan::Plan;
 pub use problems::{Assignment, Knapsack, Structure};
 pub use projects::{Budget, Projects, Rules};

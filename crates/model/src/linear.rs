@@ -86,6 +86,11 @@ impl Row {
         Self { rhs_is_lower: self.lower.is_finite(), ..self }
     }
 
+    /// Gives the row other columns and coefficients, which may be uncertain even in an equality.
+    pub(crate) fn replace(&mut self, columns: Vec<usize>, coefficients: Coefficients) {
+        (self.columns, self.coefficients) = (columns, coefficients);
+    }
+
     /// The end that results show as the right-hand side.
     pub(crate) fn rhs(&self) -> f64 {
         if self.rhs_is_lower { self.lower } else { self.upper }

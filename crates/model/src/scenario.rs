@@ -10,8 +10,9 @@ use crate::{Coefficients, Distribution, Error, Instance, Plan};
 /// Values for the objective and for each uncertain row of an instance.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
-    objective: Vec<f64>,
-    rows: Vec<Vec<f64>>,
+    pub(crate) objective: Vec<f64>,
+    pub(crate) rows: Vec<Vec<f64>>,
+    pub(crate) parameters: Vec<f64>,
 }
 
 impl Scenario {
@@ -48,7 +49,7 @@ impl Scenario {
                 "the scenario holds {value:e}; expected a number no larger than 1e100 in size"
             );
         }
-        Ok(Self { objective, rows })
+        Ok(Self { objective, rows, parameters: Vec::new() })
     }
 
     /// The objective's coefficients, in the user's own sense.
@@ -59,6 +60,11 @@ impl Scenario {
     /// The coefficients of each uncertain row.
     pub fn rows(&self) -> &[Vec<f64>] {
         &self.rows
+    }
+
+    /// The values of the parameters that gave these coefficients. It is empty if none did.
+    pub fn parameters(&self) -> &[f64] {
+        &self.parameters
     }
 }
 
@@ -84,7 +90,11 @@ impl Instance {
         // Seeding mixes its input, so all that matters is that (seed, index) pairs do not collide.
         let stream = seed.wrapping_mul(0xD134_2543_DE82_EF95).wrapping_add(index);
         let mut random = Xoshiro256PlusPlus::seed_from_u64(stream);
-        self.realise(|coefficients| coefficients.sample(distribution, || random.next_u64()))
+        let mut random = || random.next_u64();
+        match self.parametric() {
+            Some(model) => model.scenario(model.parameters().sample(distribution, random)),
+            None => self.realise(|coefficients| coefficients.sample(distribution, &mut random)),
+        }
     }
 
     /// The objective value of `plan` in `scenario`, whatever the constraints do.
@@ -93,10 +103,14 @@ impl Instance {
     }
 
     fn realise(&self, mut values: impl FnMut(&Coefficients) -> Vec<f64>) -> Scenario {
+        if let Some(parametric) = self.parametric() {
+            return parametric.scenario(values(parametric.parameters().values()));
+        }
         let objective = values(self.objective());
         Scenario {
             objective,
             rows: self.uncertain_rows().map(|row| values(row.coefficients())).collect(),
+            parameters: Vec::new(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The traits through which evaluation asks for optima without knowing who finds them.
 
-use crate::{Concept, Error, Instance, Limits, Outcome, Plan, Scenario, Solution};
+use crate::{Concept, Error, Instance, Limits, Outcome, Plan, Region, Scenario, Solution};
 
 /// Solves one instance when its data are known.
 pub trait Oracle: Sync {
@@ -20,6 +20,20 @@ pub trait Oracle: Sync {
         changes: usize,
         limits: &Limits,
     ) -> Result<Outcome, Error>;
+
+    /// What becomes of `plan` in `scenario`: all variables as they are carried out, and their value.
+    /// The outcome is infeasible, with a note on why, if the plan fails there.
+    ///
+    /// With two stages, the later variables are the best response. With more they follow the plan's
+    /// rule; without one, each stage is solved with nominal values for what is still unknown.
+    fn respond(
+        &self,
+        plan: &Plan,
+        scenario: &Scenario,
+        _limits: &Limits,
+    ) -> Result<Outcome, Error> {
+        self.instance().outcome_in(plan, scenario)
+    }
 }
 
 /// One of the two values of a plan that the AC-WC curve trades against each other.
@@ -56,6 +70,15 @@ pub trait Solver: Oracle {
         _limits: &Limits,
     ) -> Result<Vec<Option<Solution>>, Error> {
         Ok(vec![None; plans.len()])
+    }
+
+    /// The worst value of `plan` over a region, with the case that gives it. The outcome is
+    /// infeasible, with a note on why, if some case defeats the plan.
+    ///
+    /// With stages, the plan [responds](Oracle::respond) to each case. Short of a proof, the value is
+    /// one that the plan is sure of, and the bound is that of the worst case found.
+    fn worst(&self, plan: &Plan, region: Region, _limits: &Limits) -> Result<Outcome, Error> {
+        self.instance().outcome_over(plan, region)
     }
 
     /// The ideal curve: for k = 1, 2, …, the plan whose k-th worst value over the scenarios is best.

@@ -10,7 +10,10 @@ impl Instance {
     /// probabilities are scaled to a sum of 1. Nominal values that were given stay.
     pub fn with_scenarios_only(&self, kept: &[usize]) -> Result<Self, Error> {
         let count = self.scenario_count();
-        require!(self.kind() == Kind::Scenarios, "the instance has no scenarios to choose from");
+        require!(
+            count > 0 && self.kind() != Kind::Certain,
+            "the instance has no scenarios to choose from"
+        );
         require!(
             kept.iter().all(|&k| k < count),
             "a scenario beyond the instance's {count} was asked for"

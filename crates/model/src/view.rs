@@ -13,7 +13,7 @@ pub enum PlanView {
     /// Each row's column in an assignment, with `None` for a row that is left unmatched, the
     /// chosen items, or the arcs of a route in the order of travel. All count from 0.
     Indices(Vec<Option<usize>>),
-    /// The value of every variable of a model, by name, in the model's order.
+    /// The value of every variable of a model that is decided now, by name, in the model's order.
     Values(IndexMap<String, f64>),
 }
 
@@ -32,7 +32,10 @@ impl PlanView {
             Structure::Model => {
                 // Adding zero turns −0 into 0.
                 let named = |(j, value)| (instance.variable_name(j).into_owned(), value + 0.0);
-                Self::Values(plan.values().iter().copied().enumerate().map(named).collect())
+                let is_shown =
+                    |&(j, _): &_| instance.parametric().is_none_or(|p| p.is_decided_now(j));
+                let values = plan.values().iter().copied().enumerate().filter(is_shown);
+                Self::Values(values.map(named).collect())
             }
         }
     }
@@ -77,6 +80,11 @@ pub enum WorstCaseView {
         /// Each item's weight in each budget, by the budget's name.
         budgets: IndexMap<String, Vec<f64>>,
     },
+    /// The data of a model with parameters.
+    Parameters {
+        /// Each parameter's value, by name.
+        parameters: IndexMap<String, f64>,
+    },
 }
 
 impl WorstCaseView {
@@ -115,6 +123,12 @@ impl WorstCaseView {
 }
 
 fn model_view(instance: &Instance, scenario: &Scenario) -> WorstCaseView {
+    if let Some(parametric) = instance.parametric()
+        && let Some(values) = parametric.values_in(scenario)
+    {
+        let names = parametric.parameters().names().iter().cloned();
+        return WorstCaseView::Parameters { parameters: names.zip(values).collect() };
+    }
     let name = |j: usize| instance.variable_name(j).into_owned();
     let row_view = |(row, values): (&Row, &Vec<f64>)| {
         let entry = |(i, value): (usize, f64)| match row.columns().get(i) {

@@ -12,6 +12,9 @@ pub enum Kind {
     Scenarios,
     /// Each lies in an interval of its own.
     Intervals,
+    /// They depend on parameters that rows share, or that variables wait for. Only a whole instance
+    /// has this kind, and the sets of its single rows do not describe it.
+    Parametric,
 }
 
 /// Why numbers do not describe an uncertainty set. Positions count from 0.

@@ -20,10 +20,12 @@ mod coefficients;
 mod ellipsoid;
 mod hull;
 mod least_volume;
+mod polytope;
 mod sampling;
 mod worst;
 
 pub use coefficients::{Coefficients, Error, Kind};
 pub use ellipsoid::Ellipsoid;
+pub use polytope::{Cut, Polytope};
 pub use sampling::Distribution;
 pub use worst::{Case, Harm, Region, Worst, dot};

@@ -145,7 +145,10 @@ impl Concept {
     pub fn check(self, instance: &Instance) -> Result<(), Error> {
         self.check_parameters()?;
         let definition = self.definition();
-        let obstacle = definition.needs.iter().find_map(|need| need(definition.title, instance));
+        let obstacle = match instance.parametric().filter(|_| instance.kind() == Kind::Parametric) {
+            Some(parametric) => parametric.obstacle(self, definition.title),
+            None => definition.needs.iter().find_map(|need| need(definition.title, instance)),
+        };
         obstacle.map_or(Ok(()), |reason| Err(Error::NotApplicable(reason)))
     }
 
@@ -173,7 +176,7 @@ impl fmt::Display for Concept {
 }
 
 /// A number without rounding, with an exponent if it is huge or tiny.
-fn compact(value: f64) -> String {
+pub(crate) fn compact(value: f64) -> String {
     let is_plain = value == 0.0 || (1e-6..1e16).contains(&value.abs());
     if is_plain { value.to_string() } else { format!("{value:e}") }
 }
