@@ -26,22 +26,27 @@
 //! # Ok::<(), robopt_model::Error>(())
 //! ```
 
-mod anneal;
+mod annealing;
 mod cuts;
+mod deviations;
 mod dive;
-mod lagrange;
+mod entropy;
 mod matrix;
 mod minimise;
-mod moves;
+mod neighbourhood;
 mod node;
 mod objective;
-mod presolve;
 mod program;
-mod schedule;
+mod propagation;
+mod risk;
+mod scheduler;
+mod subgradient;
+mod symmetry;
 mod tableau;
+mod tolerances;
 mod tree;
-mod twins;
 
-pub use lagrange::Oracle;
 pub use minimise::Hints;
 pub use program::{Form, Program, Shape};
+pub use risk::{Risk, Tangent};
+pub use subgradient::Oracle;

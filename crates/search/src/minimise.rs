@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use robopt_model::{Limits, Outcome, Plan, Solution, Stop};
 
-use crate::anneal::Annealer;
-use crate::lagrange::{Ascent, Oracle};
+use crate::annealing::Annealer;
 use crate::objective::Objective;
 use crate::program::Program;
-use crate::schedule::{Ending, Start, search};
+use crate::scheduler::{Ending, Start, search};
+use crate::subgradient::{Oracle, Subgradient};
 
 /// The most rows times variables in a tableau, which then takes 40 MB.
 const MOST_ENTRIES: usize = 5_000_000;
@@ -56,11 +56,11 @@ impl Program<'_> {
         let is_large = free > self.most_free_variables();
         let mut floors = None;
         if let Some(oracle) = hints.oracle.filter(|_| is_large || free >= FEWEST_FOR_ORACLE) {
-            let mut ascent =
-                Ascent::run(self, oracle, &limits.share(if is_large { 0.25 } else { 0.1 }));
-            floors = (is_large && !self.has_many_rows()).then(|| ascent.floors()).flatten();
-            start.plans.append(&mut ascent.plans);
-            (start.bound, start.work) = (start.bound.max(ascent.bound), ascent.work);
+            let mut subgradient =
+                Subgradient::run(self, oracle, &limits.share(if is_large { 0.25 } else { 0.1 }));
+            floors = (is_large && !self.has_many_rows()).then(|| subgradient.floors()).flatten();
+            start.plans.append(&mut subgradient.plans);
+            (start.bound, start.work) = (start.bound.max(subgradient.bound), subgradient.work);
         }
         let ending = match floors {
             Some(floors) => self.search_core(&floors, start, limits),
@@ -92,7 +92,8 @@ impl Program<'_> {
 
     fn most_free_variables(&self) -> usize {
         let cone_rows: usize = self.cones.iter().map(|cone| cone.forms.len()).sum();
-        MOST_ENTRIES / (self.forms.len() + cone_rows + self.constraints.len()).next_multiple_of(8)
+        MOST_ENTRIES
+            / (self.objective_rows() + cone_rows + self.constraints.len()).next_multiple_of(8)
     }
 
     /// Searches among the variables with the lowest floors. The others' floors bound the rest.

@@ -7,17 +7,18 @@
 use robopt_internals::Grid;
 
 use crate::program::{Program, Shape};
-
-/// Where data lie on no grid, values that agree to this share of their size count as equal.
-const SAME_VALUE: f64 = 1e-11;
-/// The same for a single form. Regrets are measured from its optimum, and can be far smaller.
-/// With more forms this would be too fine for the relaxation to rule out ties.
-const SAME_SINGLE_VALUE: f64 = 1e-14;
+use crate::risk::Risk;
+use crate::tolerances::{
+    MOST_RISK_STEPS, OFF_GRID, SAME_SINGLE_VALUE, SAME_VALUE, TARGET_ROUNDING,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Objective {
     shape: Shape,
+    /// One for each form, or for a risk one for its value.
     grids: Vec<Option<Grid>>,
+    /// See [`Program::listed_tail`]. These rows follow that of the mean.
+    tail: Vec<(usize, f64)>,
     /// A value above that of every plan.
     ceiling: f64,
 }
@@ -46,11 +47,15 @@ impl Objective {
             Shape::Largest { .. } => forms().map(|form| Grid::of(form.into_iter())).collect(),
             Shape::Sorted(benchmarks) => vec![Grid::of(forms().flatten()); benchmarks.len()],
             Shape::Cone(_) => vec![None; program.forms.len()],
+            Shape::Risk(risk) => vec![grid_of_risk(risk, forms())],
         };
         let mut sizes: Vec<f64> =
             forms().map(|form| form.iter().map(|value| value.abs()).sum()).collect();
-        let mut objective = Self { shape, grids, ceiling: 0.0 };
-        let highest = objective.value(&mut sizes);
+        let mut objective = Self { shape, grids, tail: program.listed_tail(), ceiling: 0.0 };
+        let highest = match objective.risk() {
+            Some(risk) => risk.largest_value() * sizes.iter().copied().fold(0.0, f64::max),
+            None => objective.value(&mut sizes),
+        };
         objective.ceiling = highest + highest.abs().max(f64::MIN_POSITIVE.sqrt());
         objective
     }
@@ -59,12 +64,21 @@ impl Objective {
         &self.shape
     }
 
+    pub(crate) fn risk(&self) -> Option<&Risk> {
+        if let Shape::Risk(risk) = &self.shape { Some(risk) } else { None }
+    }
+
+    pub(crate) fn tail(&self) -> &[(usize, f64)] {
+        &self.tail
+    }
+
+    /// The forms that have rows. For a risk these are the mean and those of the tail.
     pub(crate) fn forms(&self) -> usize {
-        self.grids.len()
+        self.grids.len() + self.tail.len()
     }
 
     pub(crate) fn needs_cuts(&self) -> bool {
-        !matches!(self.shape, Shape::Largest { .. })
+        !matches!(self.shape, Shape::Largest { .. }) && self.tail.is_empty()
     }
 
     /// How much of the excess form `k` gets.
@@ -75,13 +89,13 @@ impl Objective {
     fn shift(&self, k: usize) -> f64 {
         match &self.shape {
             Shape::Largest { shifts, .. } | Shape::Sorted(shifts) => shifts[k],
-            Shape::Cone(_) => 0.0,
+            Shape::Cone(_) | Shape::Risk(_) => 0.0,
         }
     }
 
     /// The forms, or ranks, that the value is the largest of.
     fn terms(&self) -> std::ops::Range<usize> {
-        0..if matches!(self.shape, Shape::Cone(_)) { 1 } else { self.forms() }
+        0..if matches!(self.shape, Shape::Cone(_) | Shape::Risk(_)) { 1 } else { self.forms() }
     }
 
     fn term(&self, k: usize, value: f64) -> f64 {
@@ -90,6 +104,10 @@ impl Objective {
 
     /// The objective for these values of the forms, which it may reorder.
     pub(crate) fn value(&self, values: &mut [f64]) -> f64 {
+        if let Some(risk) = self.risk() {
+            let value = risk.value(values);
+            return self.grids[0].map_or(value, |grid| grid.nearest(value));
+        }
         for (value, grid) in values.iter_mut().zip(&self.grids) {
             *value = grid.map_or(*value, |grid| grid.nearest(*value));
         }
@@ -98,10 +116,11 @@ impl Objective {
 
     /// What a plan must meet to beat `best`. Without a best value, every plan meets the targets.
     pub(crate) fn targets(&self, best: Option<f64>) -> Targets {
-        let same = if self.forms() == 1 { SAME_SINGLE_VALUE } else { SAME_VALUE };
+        let same =
+            if self.forms() == 1 && self.risk().is_none() { SAME_SINGLE_VALUE } else { SAME_VALUE };
         let limit = |k: usize| {
             let (shift, excess) = (self.shift(k), self.weight(k) * best.unwrap_or(self.ceiling));
-            let (tie, noise) = (shift + excess, 16.0 * f64::EPSILON * (shift.abs() + excess.abs()));
+            let (tie, noise) = (shift + excess, TARGET_ROUNDING * (shift.abs() + excess.abs()));
             let Some(best) = best else { return tie + noise };
             let on_grid = self.grids[k].and_then(|grid| {
                 // Counted from a point, since halves on either side of 0 would both round away from it.
@@ -109,7 +128,7 @@ impl Objective {
                 let mut points = [1.0, 0.0, -1.0, -2.0]
                     .into_iter()
                     .map(|steps| grid.nearest(centre + steps * grid.step()));
-                points.find(|&point| self.term(k, point) < best)
+                points.find(|&point| self.term(k, point) < best).map(|point| point + self.off(grid))
             });
             on_grid.unwrap_or((tie - noise - same * excess.abs()).next_down())
         };
@@ -118,6 +137,11 @@ impl Objective {
         let (floor, cutoff) =
             (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
         Targets { limits, floor, cutoff }
+    }
+
+    /// How far a computed value may lie from its point of the grid.
+    fn off(&self, grid: Grid) -> f64 {
+        if self.risk().is_some() { OFF_GRID * grid.step() } else { 0.0 }
     }
 
     /// The limit that the relaxation puts on form `k` by itself.
@@ -135,11 +159,22 @@ impl Objective {
         }
         let next = |k: usize| {
             let (shift, excess) = (self.shift(k), self.weight(k) * bound);
-            let noise = 16.0 * f64::EPSILON * (shift.abs() + excess.abs());
-            self.grids[k].map_or(bound, |grid| self.term(k, grid.ceil(shift + excess - noise)))
+            let noise = TARGET_ROUNDING * (shift.abs() + excess.abs());
+            self.grids[k].map_or(bound, |grid| {
+                self.term(k, grid.ceil(shift + excess - noise - self.off(grid)))
+            })
         };
         self.terms().map(next).fold(f64::INFINITY, f64::min)
     }
+}
+
+/// The grid of a conditional value at risk: the forms' step times that of the tail's weights.
+fn grid_of_risk(risk: &Risk, forms: impl Iterator<Item = Vec<f64>> + Clone) -> Option<Grid> {
+    let weights = risk.tail_weights()?;
+    let of_weights = Grid::of(weights.iter().copied().chain([1.0]))?;
+    let step = Grid::of(forms.clone().flatten())?.step() * of_weights.step();
+    let size = forms.map(|form| form.iter().map(|value| value.abs()).sum()).fold(0.0, f64::max);
+    Grid::of([step].into_iter()).filter(|_| size / step * weights.len() as f64 <= MOST_RISK_STEPS)
 }
 
 #[cfg(test)]

@@ -2,8 +2,13 @@
 
 use robopt_model::{Error, Sense};
 
+use crate::risk::Risk;
+
 /// The mark of a variable that is in fewer than two cliques.
 pub(crate) const NO_CLIQUE: u32 = u32::MAX;
+
+/// A conditional value at risk over more scenarios than this is described by cuts.
+const MOST_LISTED: usize = 39;
 
 /// A linear form with one coefficient for each variable.
 pub type Form<'a> = &'a [f64];
@@ -23,6 +28,8 @@ pub enum Shape {
     Sorted(Vec<f64>),
     /// f₁ + Ω ‖(f₂, f₃, …)‖₂, for this Ω.
     Cone(f64),
+    /// This risk, with one form for each scenario.
+    Risk(Risk),
 }
 
 impl Shape {
@@ -41,7 +48,7 @@ impl Shape {
                 order.sort_by(|&a, &b| keys[b].total_cmp(&keys[a]));
                 order.into_iter().zip(benchmarks).for_each(|(k, &mark)| shifts[k] = mark);
             }
-            Self::Cone(_) => {}
+            Self::Cone(_) | Self::Risk(_) => {}
         }
         shifts
     }
@@ -64,6 +71,7 @@ impl Shape {
                     .fold(f64::NEG_INFINITY, f64::max)
             }
             Self::Cone(radius) => cone_value(*radius, values),
+            Self::Risk(risk) => risk.value(values),
         }
     }
 }
@@ -110,6 +118,7 @@ pub struct Program<'a> {
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) cones: Vec<Cone<'a>>,
     pub(crate) fixed: Vec<Option<bool>>,
+    pub(crate) is_indicator: Vec<bool>,
 }
 
 impl<'a> Program<'a> {
@@ -125,6 +134,7 @@ impl<'a> Program<'a> {
             }
             Shape::Sorted(benchmarks) => one_each(benchmarks),
             Shape::Cone(radius) => radius.is_finite() && *radius >= 0.0,
+            Shape::Risk(risk) => one_each(risk.probabilities()),
         };
         require(
             sound,
@@ -140,6 +150,7 @@ impl<'a> Program<'a> {
             constraints: Vec::new(),
             cones: Vec::new(),
             fixed: vec![None; variables],
+            is_indicator: vec![false; variables],
         })
     }
 
@@ -193,6 +204,15 @@ impl<'a> Program<'a> {
         self.fixed[variable] = Some(value);
     }
 
+    /// Marks a variable as one that switches rows off. Such variables are branched on first, and do
+    /// not count as items. The optimum stays the same.
+    ///
+    /// # Panics
+    /// If there is no such variable.
+    pub fn mark_indicator(&mut self, variable: usize) {
+        self.is_indicator[variable] = true;
+    }
+
     pub(crate) fn variables(&self) -> usize {
         self.fixed.len()
     }
@@ -207,10 +227,30 @@ impl<'a> Program<'a> {
         self.forms.iter().map(|form| self.sign * total(form, ones)).collect()
     }
 
+    /// The scenarios of a conditional value at risk that get rows of their own, with their weights.
+    pub(crate) fn listed_tail(&self) -> Vec<(usize, f64)> {
+        let Shape::Risk(risk) = &self.shape else { return Vec::new() };
+        let weights = risk.tail_weights().into_iter().flatten().enumerate();
+        let tail: Vec<_> = weights.filter(|&(_, weight)| weight > 0.0).collect();
+        if tail.len() <= std::env::var("TAIL").map_or(MOST_LISTED, |v| v.parse().unwrap()) {
+            tail
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// The rows that the objective takes in a tableau, without its cuts.
+    pub(crate) fn objective_rows(&self) -> usize {
+        match self.shape {
+            Shape::Risk(_) => 1 + self.listed_tail().len(),
+            _ => self.forms.len(),
+        }
+    }
+
     /// Whether so many rows are dense that relaxations say little about good plans.
     pub(crate) fn has_many_rows(&self) -> bool {
         let cone_rows: usize = self.cones.iter().map(|cone| cone.forms.len()).sum();
-        self.forms.len()
+        self.objective_rows()
             + cone_rows
             + self.constraints.iter().filter(|row| !row.is_clique()).count()
             > 40

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use robopt_internals::{Director, relay};
 use robopt_model::Limits;
 
-use crate::dive::{Brief, Report, dive};
+use crate::dive::{Report, Settings, dive};
 use crate::matrix::{Incumbent, Matrix};
 use crate::node::{Basis, Node};
 use crate::objective::Targets;
@@ -30,7 +30,7 @@ thread_local! {
     static STACK: RefCell<Vec<Tableau>> = RefCell::default();
 }
 
-/// A search that can be run in stages.
+/// A search that can be stopped and resumed.
 #[derive(Clone)]
 pub(crate) struct Tree<'a> {
     matrix: &'a Matrix<'a>,
@@ -38,7 +38,7 @@ pub(crate) struct Tree<'a> {
     /// What a plan must meet to beat `best`.
     targets: Arc<Targets>,
     queue: Queue,
-    breadth: f64,
+    fixing_share: f64,
     effort: u64,
 }
 
@@ -48,22 +48,22 @@ impl<'a> Tree<'a> {
         let with = |state: Option<bool>| {
             (0..fixed.len() as u32).filter(|&j| fixed[j as usize] == state).collect()
         };
-        let tally = (0.0, fixed.len() as f64);
+        let cardinality = (0.0, fixed.len() as f64);
         let mut queue = Queue::default();
         queue.push(Node {
             bound,
             ones: with(Some(true)),
             free: with(None),
-            tally,
+            cardinality,
             basis: Basis::default(),
         });
         let targets = Arc::new(matrix.objective.targets(None));
-        Self { matrix, best: None, targets, queue, breadth: 1.0, effort: 0 }
+        Self { matrix, best: None, targets, queue, fixing_share: 1.0, effort: 0 }
     }
 
     /// A search for good plans among those that are still open. It proves nothing.
-    pub(crate) fn narrowed(&self, breadth: f64) -> Self {
-        Self { breadth, effort: 0, ..self.clone() }
+    pub(crate) fn restricted(&self, fixing_share: f64) -> Self {
+        Self { fixing_share, effort: 0, ..self.clone() }
     }
 
     pub(crate) fn best(&self) -> Option<&Incumbent> {
@@ -102,15 +102,16 @@ impl<'a> Tree<'a> {
 
     /// Searches until it is exhausted or a limit is reached, and returns the work done.
     pub(crate) fn run(&mut self, work: u64, limits: &Limits) -> u64 {
-        let (start, matrix, breadth) = (self.work(), self.matrix, self.breadth);
+        let (start, matrix, fixing_share) = (self.work(), self.matrix, self.fixing_share);
         let explore = |Job { node, targets, best, effort }| match limits.reached(0) {
             None => {
-                let brief = Brief { matrix, targets: &targets, best, effort, breadth, limits };
-                STACK.with_borrow_mut(|stack| dive(node, brief, stack))
+                let settings =
+                    Settings { matrix, targets: &targets, best, effort, fixing_share, limits };
+                STACK.with_borrow_mut(|stack| dive(node, settings, stack))
             }
             Some(_) => Report { open: vec![node], ..Report::default() },
         };
-        relay(&mut Stage { tree: self, end: start + work, limits }, limits.threads(), explore);
+        relay(&mut Run { tree: self, end: start + work, limits }, limits.threads(), explore);
         self.work() - start
     }
 
@@ -120,7 +121,7 @@ impl<'a> Tree<'a> {
 }
 
 /// One run of a tree, until its work has grown to `end`.
-struct Stage<'s, 'a> {
+struct Run<'s, 'a> {
     tree: &'s mut Tree<'a>,
     end: u64,
     limits: &'s Limits,
@@ -134,7 +135,7 @@ struct Job {
     effort: u64,
 }
 
-impl Director for Stage<'_, '_> {
+impl Director for Run<'_, '_> {
     type Job = Job;
     type Report = Report;
 

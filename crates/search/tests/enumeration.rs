@@ -7,7 +7,7 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use robopt_model::{Limits, Outcome, Plan, Sense, Status, Stop};
-use robopt_search::{Hints, Oracle, Program, Shape};
+use robopt_search::{Hints, Oracle, Program, Risk, Shape};
 
 type Constraint = (Vec<f64>, f64, f64);
 
@@ -18,6 +18,7 @@ struct Case {
     constraints: Vec<Constraint>,
     cone: Option<(Vec<Vec<f64>>, f64)>,
     fixed: Vec<(usize, bool)>,
+    indicators: Vec<usize>,
     /// Every plan that might be feasible.
     candidates: Vec<Vec<usize>>,
 }
@@ -131,7 +132,42 @@ impl Case {
         };
         let fixed =
             (0..len).filter(|_| random.random_bool(0.08)).map(|j| (j, j % 4 == 0)).collect();
-        Self { sense, forms, shape, constraints, cone: cone_row, fixed, candidates }
+        Self {
+            sense,
+            forms,
+            shape,
+            constraints,
+            cone: cone_row,
+            fixed,
+            indicators: Vec::new(),
+            candidates,
+        }
+    }
+
+    /// The same kind of case under a risk, with rare, impossible and many scenarios, and indicators.
+    fn with_risk(seed: u64) -> Self {
+        let (mut case, mut random) = (Self::new(seed), Random::seed_from_u64(!seed));
+        let len = case.forms[0].len();
+        if random.random_bool(0.2) {
+            let form = |_| (0..len).map(|_| number(&mut random, seed % 11)).collect();
+            case.forms.extend((0..45).map(form));
+        }
+        let odds: &[f64] =
+            [&[1.0][..], &[1.0, 2.0, 7.0], &[0.0, 1e-6, 0.3, 1.0]][random.random_range(0..3)];
+        let mut pick = |from: &[f64]| from[random.random_range(0..from.len())];
+        let mut probabilities: Vec<f64> = case.forms.iter().map(|_| pick(odds)).collect();
+        probabilities[0] = 1.0;
+        let risk = match seed % 3 {
+            0 => Risk::cvar(&probabilities, pick(&[0.001, 0.1, 0.25, 0.3, 0.77, 1.0])),
+            1 => Risk::soft(
+                &probabilities,
+                pick(&[0.0, 1e-6, 0.05, 0.5, 9.0]),
+                pick(&[0.0, 1.0, 50.0]),
+            ),
+            _ => Risk::mean_sd(&probabilities, pick(&[0.0, 0.5, 2.0, 30.0])),
+        };
+        case.indicators = (0..len).filter(|_| random.random_bool(0.1)).collect();
+        Self { shape: Shape::Risk(risk.unwrap()), ..case }
     }
 
     fn program(&self) -> Program<'_> {
@@ -148,6 +184,7 @@ impl Case {
             program.constrain_cone(forms.iter().map(Vec::as_slice).collect(), 0.5, *upper).unwrap();
         }
         self.fixed.iter().for_each(|&(j, value)| program.fix(j, value));
+        self.indicators.iter().for_each(|&j| program.mark_indicator(j));
         program
     }
 
@@ -176,6 +213,7 @@ impl Case {
                 values.iter().zip(marks).map(|(value, mark)| value - mark).reduce(f64::max)
             }
             Shape::Cone(radius) => Some(cone(&values, radius)),
+            Shape::Risk(risk) => Some(risk.value(&values)),
             _ => unreachable!(),
         }
     }
@@ -188,7 +226,7 @@ impl Case {
         };
         let numbers = || self.forms.iter().flatten();
         let whole = numbers().all(|x| x.fract() == 0.0 && x.abs() < 1e12)
-            && !matches!(self.shape, Shape::Cone(_));
+            && !matches!(self.shape, Shape::Cone(_) | Shape::Risk(_));
         let size = numbers().fold(0.0, |size: f64, x| size.max(x.abs()));
         let least_scale = match &self.shape {
             Shape::Largest { scales, .. } => scales.iter().copied().fold(f64::INFINITY, f64::min),
@@ -215,18 +253,21 @@ fn proves_the_optimum_that_enumeration_finds() {
     let seeds = std::env::var("ROBOPT_SEEDS").unwrap_or("0..5000".into());
     let (first, end) = seeds.split_once("..").expect("a range such as 100..200");
     for seed in first.parse().unwrap()..end.parse().unwrap() {
-        let case = Case::new(seed);
-        let outcome = case.program().minimise(&Hints::default(), &Limits::default());
-        assert_eq!(outcome.stop, Stop::Proof, "seed {seed}");
-        case.check(&outcome, seed);
+        for case in
+            [Some(Case::new(seed)), (seed % 5 < 2).then(|| Case::with_risk(seed))].iter().flatten()
+        {
+            let outcome = case.program().minimise(&Hints::default(), &Limits::default());
+            assert_eq!(outcome.stop, Stop::Proof, "seed {seed}");
+            case.check(&outcome, seed);
+        }
     }
 }
 
 #[test]
 fn a_search_that_is_cut_short_has_a_true_bound() {
     let mut cut_short = 0;
-    for seed in 0..1500 {
-        let case = Case::new(seed);
+    for seed in 0..2100 {
+        let case = if seed < 1500 { Case::new(seed) } else { Case::with_risk(seed) };
         let outcome =
             case.program().minimise(&Hints::default(), &Limits::default().with_work(1 + seed % 20));
         case.check(&outcome, seed);
@@ -253,6 +294,7 @@ fn assignment(side: usize, scenarios: usize) -> Case {
         constraints,
         cone: None,
         fixed: Vec::new(),
+        indicators: Vec::new(),
         candidates: Vec::new(),
     }
 }
@@ -344,7 +386,12 @@ fn an_oracle_gives_a_large_program_a_true_bound() {
     let forms: Vec<Vec<f64>> =
         (0..3).map(|_| (0..groups * members).map(|_| number(&mut random, 0)).collect()).collect();
     let largest = Shape::Largest { shifts: vec![0.0, 5.0, 9.0], scales: vec![1.0, 2.0, 0.5] };
-    for shape in [largest, Shape::Sorted(vec![4.0, 0.0, 9.0]), Shape::Cone(0.7)] {
+    let odds = [0.2, 0.3, 0.5];
+    let risks = [Risk::cvar(&odds, 0.4), Risk::soft(&odds, 0.3, 2.0), Risk::mean_sd(&odds, 1.0)];
+    let risks = risks.map(|risk| Shape::Risk(risk.unwrap()));
+    for shape in
+        [largest, Shape::Sorted(vec![4.0, 0.0, 9.0]), Shape::Cone(0.7)].into_iter().chain(risks)
+    {
         let mut program =
             Program::new(Sense::Min, forms.iter().map(Vec::as_slice).collect(), shape).unwrap();
         for group in 0..groups {

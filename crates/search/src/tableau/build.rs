@@ -3,89 +3,13 @@
 use robopt_internals::lanes::{Lanes, WIDTH, vectorised};
 use robopt_model::Limits;
 
-use super::cut_rows::Place;
-use super::simplex::{COST_FLOOR, LEAST_PIVOT};
-use super::{Column, Label, Subject, Tableau, Workspace};
-use crate::cuts::Cuts;
-use crate::matrix::Matrix;
+use super::relaxation::Relaxation;
+use super::storage::{Column, Label, Subject, Tableau};
+use super::workspace::Workspace;
 use crate::node::{Basis, Node};
-use crate::objective::Targets;
-use crate::presolve::Extent;
 
-/// How a row's slack is measured: the row's level is `top − scale × slack`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Slack {
-    pub(super) top: f64,
-    pub(super) scale: f64,
-    pub(super) range: f64,
-}
-
-/// What all tableaux that descend from one factorisation share.
-pub(crate) struct Frame<'a> {
-    pub(super) matrix: &'a Matrix<'a>,
-    pub(super) targets: &'a Targets,
-    pub(super) slacks: Vec<Slack>,
-    pub(super) cuts: Cuts,
-    /// Buffers for cuts, with one entry for each form.
-    pub(super) places: Vec<Place>,
-    pub(super) levels: Vec<f64>,
-    /// The objective's worth of one unit of the tableau's excess.
-    unit: f64,
-    tally: (f64, f64),
-}
-
-impl<'a> Frame<'a> {
-    /// Scales each row so that its largest coefficient is 1, and the objective's all alike.
-    pub(crate) fn new(
-        matrix: &'a Matrix<'a>,
-        targets: &'a Targets,
-        node: &Node,
-        extents: &[Extent],
-    ) -> Self {
-        let objective = &matrix.objective;
-        let weight = |row: usize| if row < objective.forms() { objective.weight(row) } else { 0.0 };
-        let weighted = (0..objective.forms()).filter(|&k| weight(k) > 0.0);
-        let or_one = |scale: f64| if scale > 0.0 { scale } else { 1.0 };
-        let unit =
-            or_one(weighted.clone().map(|k| extents[k].largest / weight(k)).fold(0.0, f64::max));
-        // A form that never decides the excess gets a nearer limit, so that its slack stays small.
-        let lowest = weighted
-            .map(|k| (extents[k].least - extents[k].upper) / weight(k))
-            .fold(f64::MIN, f64::max);
-        let slacks = extents.iter().enumerate().map(|(row, extent)| {
-            let (top, scale) = match weight(row) {
-                0.0 => (extent.upper.min(extent.most), or_one(extent.largest)),
-                weight => {
-                    (extent.upper.min(extent.most + weight * (unit - 2.0 * lowest)), weight * unit)
-                }
-            };
-            Slack { top, scale, range: (top - extent.lower.max(extent.least)) / scale }
-        });
-        let forms = matrix.lines.iter().filter(|line| line.is_form).count();
-        let (places, levels) = (vec![Place::Gone; forms], vec![0.0; forms]);
-        Self {
-            matrix,
-            targets,
-            slacks: slacks.collect(),
-            cuts: Cuts::default(),
-            places,
-            levels,
-            unit,
-            tally: node.tally,
-        }
-    }
-
-    /// The bound on the objective that follows from a bound on the tableau's excess.
-    pub(crate) fn bound(&self, excess: f64) -> f64 {
-        let (floor, excess) = (self.targets.floor, excess * self.unit);
-        floor + excess - 4.0 * f64::EPSILON * (floor.abs() + excess.abs())
-    }
-
-    /// Whether cuts may refer to the subject.
-    pub(super) fn is_form(&self, subject: Subject) -> bool {
-        matches!(subject, Subject::Slack(row) if (row as usize) < self.places.len())
-    }
-}
+use crate::propagation::Activity;
+use crate::tolerances::{COST_FLOOR, LEAST_PIVOT};
 
 vectorised! {
     fn exchange(tableau: &mut Tableau, row: usize, column: usize, space: &mut Workspace) {
@@ -99,24 +23,26 @@ impl Tableau {
     pub(crate) fn build(
         &mut self,
         node: &Node,
-        extents: &[Extent],
-        frame: &mut Frame,
+        activities: &[Activity],
+        relaxation: &mut Relaxation,
         space: &mut Workspace,
         limits: &Limits,
     ) {
-        self.fill(node, extents, frame);
+        self.fill(node, activities, relaxation);
         space.effort += 20 * self.size() as u64 + 2000;
-        self.locate_forms(frame);
-        for terms in &node.basis.cuts {
-            let cut = frame.cuts.add(terms.iter().copied());
-            self.add_cut(cut, frame, space);
+        self.locate_forms(relaxation);
+        for cut in &node.basis.cuts {
+            let cut = relaxation.cuts.restore(cut);
+            self.add_cut(cut, relaxation, space);
         }
-        let mut tight = vec![false; extents.len()];
+        let mut tight = vec![false; activities.len()];
         for &row in &node.basis.tight_rows {
             tight[row as usize] = true;
         }
         let leaves = |subject: Subject| match subject {
-            Subject::Slack(row) => tight[row as usize] || frame.slacks[row as usize].range == 0.0,
+            Subject::Slack(row) => {
+                tight[row as usize] || relaxation.slacks[row as usize].range == 0.0
+            }
             subject => matches!(subject, Subject::Cut(_)),
         };
         if !self.enter(Subject::Excess, leaves, space) {
@@ -127,6 +53,9 @@ impl Tableau {
                 self.enter(Subject::Variable(variable), leaves, space);
             }
         }
+        for &k in &node.basis.overshoots {
+            self.enter(Subject::Overshoot(k), leaves, space);
+        }
         self.take_cost_row(space);
         for column in (0..self.columns.len()).rev() {
             if self.columns[column].range == 0.0 {
@@ -134,15 +63,15 @@ impl Tableau {
             } else if self.cost(column) < -COST_FLOOR {
                 self.flip_column(column);
             } else {
-                self.lift_cost(column);
+                self.shift_cost(column);
             }
         }
         self.measure(space);
     }
 
     /// Writes the original rows, with every slack basic.
-    fn fill(&mut self, node: &Node, extents: &[Extent], frame: &Frame) {
-        let matrix = frame.matrix;
+    fn fill(&mut self, node: &Node, activities: &[Activity], relaxation: &Relaxation) {
+        let matrix = relaxation.matrix;
         // A basic variable that is now fixed gets a column with no range, to complete the basis.
         let mut free = node.free.clone();
         free.sort_unstable();
@@ -156,7 +85,12 @@ impl Tableau {
         });
         let excess =
             Column { label: Label::new(Subject::Excess), range: 1.0, probe: scatter(u32::MAX) };
-        let columns: Vec<Column> = columns.chain([excess]).collect();
+        let overshoots = (0..).zip(&relaxation.overshoots).map(|(k, &range)| Column {
+            label: Label::new(Subject::Overshoot(k)),
+            range,
+            probe: scatter(u32::MAX - 1 - k),
+        });
+        let columns: Vec<Column> = columns.chain(overshoots).chain([excess]).collect();
         let mut entries = std::mem::take(&mut self.entries);
         entries.clear();
         let costs = vec![Lanes::ZERO; columns.len().div_ceil(WIDTH)];
@@ -175,23 +109,29 @@ impl Tableau {
         }
         let mut rows = vec![0; needed.len()];
         for line in (0..needed.len()).filter(|&line| needed[line]) {
-            let (row, slack) = (self.add_row(Subject::Slack(line as u32)), frame.slacks[line]);
+            let (row, slack) = (self.add_row(Subject::Slack(line as u32)), relaxation.slacks[line]);
             let band = &mut self.bands[row / WIDTH];
             (band.value[row], band.upper[row]) =
-                ((slack.top - extents[line].base) / slack.scale, slack.range);
+                ((slack.top - activities[line].base) / slack.scale, slack.range);
             self.span += slack.range;
             rows[line] = row;
         }
-        self.span += self.columns.len() as f64;
+        self.span += self.columns.len() as f64 + relaxation.overshoots.iter().sum::<f64>();
         for (j, column) in self.columns.iter().enumerate() {
             let mut set = |line: usize, entry: f64| {
                 self.entries[rows[line] / WIDTH * self.stride + j][rows[line]] = entry
             };
-            match column.label.variable() {
-                Some(variable) => matrix
+            match column.label.subject {
+                Subject::Variable(variable) => matrix
                     .column(variable)
-                    .for_each(|(line, value)| set(line, -value / frame.slacks[line].scale)),
-                None => (0..matrix.objective.forms())
+                    .for_each(|(line, value)| set(line, -value / relaxation.slacks[line].scale)),
+                Subject::Overshoot(own) => {
+                    let tail = matrix.objective.tail();
+                    let weight = tail[own as usize].1;
+                    (0..tail.len()).for_each(|k| set(1 + k, f64::from(k == own as usize) - weight));
+                }
+                Subject::Slack(_) | Subject::Cut(_) => unreachable!("slacks start in the basis"),
+                Subject::Excess => (0..matrix.objective.forms())
                     .filter(|&k| matrix.objective.weight(k) > 0.0)
                     .for_each(|k| set(k, 1.0)),
             }
@@ -230,14 +170,22 @@ impl Tableau {
         self.read_row(row, &mut space.row);
         self.costs.clone_from(&space.row);
         let band = &self.bands[row / WIDTH];
-        (self.excess, self.excess_fold) = (band.value[row], band.fold[row] - band.probe[row]);
+        (self.excess, self.excess_dropped) = (band.value[row], band.dropped[row] - band.probe[row]);
         self.drop_row(row);
     }
 
     /// The node that this tableau stands for.
-    pub(crate) fn to_node(&self, frame: &Frame, bound: f64) -> Node {
+    pub(crate) fn to_node(&self, relaxation: &Relaxation, bound: f64) -> Node {
         let mut basis = Basis {
             variables: self.basic.iter().filter_map(|label| label.variable()).collect(),
+            overshoots: self
+                .basic
+                .iter()
+                .filter_map(|label| match label.subject {
+                    Subject::Overshoot(k) => Some(k),
+                    _ => None,
+                })
+                .collect(),
             ..Basis::default()
         };
         let open = (0..self.rows()).filter(|&row| self.is_open(row));
@@ -246,24 +194,21 @@ impl Tableau {
             match column.label.subject {
                 Subject::Variable(variable) => free.push(variable),
                 Subject::Slack(row) => basis.tight_rows.push(row),
-                Subject::Cut(cut) => basis.cuts.push(frame.cuts.terms(cut as usize).to_vec()),
-                Subject::Excess => {}
+                Subject::Cut(cut) => basis.cuts.push(relaxation.cuts.store(cut as usize)),
+                Subject::Overshoot(_) | Subject::Excess => {}
             }
         }
-        Node { bound, ones: self.ones.clone(), free, tally: frame.tally, basis }
+        Node { bound, ones: self.ones.clone(), free, cardinality: relaxation.cardinality, basis }
     }
 
-    /// The sum of all variables in the relaxation's solution.
-    pub(crate) fn tally(&self) -> f64 {
-        let at_one = self
-            .columns
-            .iter()
-            .filter(|column| column.label.flipped && column.label.variable().is_some());
-        (self.ones.len() + at_one.count()) as f64
-            + (0..self.rows())
-                .filter(|&row| self.is_open(row))
-                .map(|row| self.share(row))
-                .sum::<f64>()
+    /// The sum of the variables that `counts` in the relaxation's solution.
+    pub(crate) fn cardinality(&self, counts: impl Fn(u32) -> bool) -> f64 {
+        let counted = |label: Label| label.variable().is_some_and(&counts);
+        let at_one =
+            self.columns.iter().filter(|column| column.label.flipped && counted(column.label));
+        let open = (0..self.rows()).filter(|&row| self.is_open(row) && counted(self.basic[row]));
+        (self.ones.iter().filter(|&&j| counts(j)).count() + at_one.count()) as f64
+            + open.map(|row| self.share(row)).sum::<f64>()
     }
 }
 

@@ -2,15 +2,13 @@
 
 use robopt_internals::lanes::{Lanes, WIDTH, flat, larger, vectorised};
 
-use super::simplex::COST_FLOOR;
-use super::{Band, Frame, Tableau, Workspace};
-
-/// The margin is this many times the largest residual at the probe.
-const SAFETY: f64 = 1e3;
-/// The least residual that is believed, as a share of the sum of the variables' ranges.
-const LEAST_RESIDUAL: f64 = 1e-17;
-/// A row whose variable can move less than this is constant.
-const CONSTANT: f64 = 1e-7;
+use super::relaxation::Relaxation;
+use super::storage::{Band, Tableau};
+use super::workspace::Workspace;
+use crate::tolerances::{
+    CONSTANT_ROW, COST_FLOOR, LEAST_RATE, LEAST_RESIDUAL, REMEASUREMENT, RESIDUAL_FACTOR,
+    UNLIMITED_RATE,
+};
 
 /// For each row, the least rise of the excess if its variable is forced to either end.
 #[derive(Debug, Default)]
@@ -39,17 +37,17 @@ impl Penalties {
 }
 
 vectorised! {
-    fn inspect(tableau: &mut Tableau, penalties: &mut Penalties, space: &mut Workspace) -> Option<f64> {
+    fn find_penalties(tableau: &mut Tableau, penalties: &mut Penalties, space: &mut Workspace) -> Option<f64> {
         space.effort += 3 * tableau.size() as u64 + 600;
-        tableau.lift_costs();
-        if tableau.error > 1e-3 * tableau.excess.abs() {
+        tableau.shift_costs();
+        if tableau.error > REMEASUREMENT * tableau.excess.abs() {
             tableau.measure(space);
         }
         if tableau.least_excess() > 0.0 {
             return None;
         }
-        tableau.fix_dear_columns(-tableau.least_excess() * space.breadth);
-        tableau.lift_costs();
+        tableau.fix_by_reduced_cost(-tableau.least_excess() * space.fixing_share);
+        tableau.shift_costs();
         tableau.scan(penalties);
         let room = -tableau.least_excess();
         (room >= 0.0).then_some(room + COST_FLOOR * tableau.span)
@@ -60,12 +58,12 @@ impl Tableau {
     /// Fixes variables by their reduced costs and finds the penalties of the others.
     ///
     /// Returns the penalty above which a branch is empty, or `None` if the whole node is.
-    pub(crate) fn inspect(
+    pub(crate) fn find_penalties(
         &mut self,
         penalties: &mut Penalties,
         space: &mut Workspace,
     ) -> Option<f64> {
-        inspect(self, penalties, space)
+        find_penalties(self, penalties, space)
     }
 
     /// Drops the rows that were constant when inspected, except those of open variables and forms.
@@ -74,15 +72,15 @@ impl Tableau {
     pub(crate) fn drop_constant_rows(
         &mut self,
         penalties: &Penalties,
-        frame: &Frame,
+        relaxation: &Relaxation,
         mut watched: usize,
     ) -> usize {
         for row in (0..self.rows()).rev() {
             let band = &self.bands[row / WIDTH];
-            let constant = flat(&penalties.reach)[row] < CONSTANT
-                && (band.lower[row] - CONSTANT..=band.upper[row] + CONSTANT)
+            let constant = flat(&penalties.reach)[row] < CONSTANT_ROW
+                && (band.lower[row] - CONSTANT_ROW..=band.upper[row] + CONSTANT_ROW)
                     .contains(&band.value[row]);
-            if constant && !self.is_open(row) && !frame.is_form(self.basic[row].subject) {
+            if constant && !self.is_open(row) && !relaxation.is_form(self.basic[row].subject) {
                 self.drop_row(row);
                 watched = if watched == self.rows() { row } else { watched };
             }
@@ -91,7 +89,7 @@ impl Tableau {
     }
 
     #[inline(always)]
-    fn lift_costs(&mut self) {
+    fn shift_costs(&mut self) {
         if self
             .costs
             .iter()
@@ -100,10 +98,10 @@ impl Tableau {
             > 0.0
         {
             for column in 0..self.columns.len() {
-                self.lift_cost(column);
+                self.shift_cost(column);
             }
         }
-        self.slip = 0.0;
+        self.dual_error = 0.0;
     }
 
     /// Sets the margin from the residuals at the probe.
@@ -126,21 +124,25 @@ impl Tableau {
     fn set_error(&mut self, residuals: Lanes) {
         let terms =
             flat(&self.costs).iter().zip(&self.columns).map(|(cost, column)| cost * column.probe);
-        let of_costs = self.excess + self.excess_fold + terms.sum::<f64>();
+        let of_costs = self.excess + self.excess_dropped + terms.sum::<f64>();
         let residual = larger(residuals.largest(), of_costs.abs());
         let sound = (residuals.sum() + of_costs).is_finite();
-        self.error =
-            if sound { SAFETY * (residual + LEAST_RESIDUAL * self.span) } else { f64::INFINITY };
+        self.error = if sound {
+            RESIDUAL_FACTOR * (residual + LEAST_RESIDUAL * self.span)
+        } else {
+            f64::INFINITY
+        };
     }
 
-    /// Finds Driebeek's penalties with Tomlin's rule for binary columns, and measures the error.
+    /// Finds the penalties of Driebeek (1966) with the rule of Tomlin (1971) for binary columns,
+    /// and measures the error.
     #[inline(always)]
     fn scan(&mut self, penalties: &mut Penalties) {
         let Penalties { near, far, reach, factors } = penalties;
         factors.clear();
         factors.extend(self.columns.iter().zip(flat(&self.costs)).map(|(column, cost)| {
             let inverse_cost = 1.0 / (cost + COST_FLOOR);
-            let cap = if column.label.variable().is_some() { inverse_cost } else { 1e200 };
+            let cap = if column.label.variable().is_some() { inverse_cost } else { UNLIMITED_RATE };
             Factors { inverse_cost, cap, probe: column.probe, range: column.range }
         }));
         for lanes in [&mut *near, &mut *far, &mut *reach] {
@@ -164,7 +166,7 @@ impl Tableau {
         self.set_error(largest);
         for (b, band) in self.bands.iter().enumerate() {
             let penalty = |distance: Lanes, rate: Lanes| {
-                (distance - self.error).max(Lanes::ZERO) / (rate + 1e-100)
+                (distance - self.error).max(Lanes::ZERO) / (rate + LEAST_RATE)
             };
             near[b] = penalty(band.value, near[b]);
             far[b] = penalty(Lanes::splat(1.0) - band.value, far[b]);
@@ -175,7 +177,7 @@ impl Tableau {
 /// The larger of `largest` and the residuals of a band whose columns add up to `sum` at the probe.
 #[inline(always)]
 fn worse(largest: Lanes, band: &Band, sum: Lanes) -> Lanes {
-    let residuals = (band.value + band.fold + sum - band.probe).abs();
+    let residuals = (band.value + band.dropped + sum - band.probe).abs();
     // A residual that is not a number must not be lost in the comparison.
     largest.max(residuals) + residuals * 0.0
 }

@@ -1,76 +1,46 @@
-//! The bounded dual simplex method, with steepest-edge pricing.
+//! The bounded dual simplex method (Lemke 1954), with steepest-edge pricing (Forrest and Goldfarb
+//! 1992).
 
 use robopt_internals::lanes::{Lanes, WIDTH, best_score, flat, flat_mut, larger, vectorised};
 use robopt_model::Limits;
 
-use super::{Column, Frame, Subject, Tableau};
+use super::relaxation::Relaxation;
+use super::storage::{Column, Subject, Tableau};
+use super::workspace::Workspace;
+use crate::tolerances::{
+    COST_FLOOR, EDGE_WEIGHT_FLOOR, LEAST_PIVOT, PRIMAL_FEASIBILITY, RATIO_ERROR,
+};
 
-/// A row that is off by less than this is not worth a pivot.
-const FEASIBLE: f64 = 1e-7;
-/// Smaller pivots would wreck the tableau.
-pub(super) const LEAST_PIVOT: f64 = 1e-7;
-/// Added to each cost in a ratio, so that the largest pivot wins among near ties.
-pub(super) const COST_FLOOR: f64 = 1e-9;
 /// The time of a pivot apart from its entries, counted in entries.
 const PIVOT_OVERHEAD: u64 = 150;
-/// The effort between two looks at the clock.
-const EFFORT_PER_LOOK: u64 = 1 << 21;
 
 /// How a relaxation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Relaxed {
+pub(crate) enum LpStatus {
     /// No plan in the node meets the targets.
-    Empty,
+    Pruned,
     /// The tableau is optimal, or as near to that as it would get. Its bound holds either way.
     Open,
 }
 
-/// Buffers and counters that outlive the nodes.
-#[derive(Debug)]
-pub(crate) struct Workspace {
-    /// The pivot row, padded with zeros.
-    pub(super) row: Vec<Lanes>,
-    /// The work done, in vector operations.
-    pub(crate) effort: u64,
-    next_look: u64,
-    pub(super) breadth: f64,
-}
-
-impl Workspace {
-    /// A workspace that fixes variables whose cost is above `breadth` times the room that is left.
-    pub(crate) fn new(breadth: f64) -> Self {
-        Self { row: Vec::new(), effort: 0, next_look: 0, breadth }
-    }
-
-    /// Whether the deadline has passed or the user has asked to stop. Work limits are not its job.
-    pub(crate) fn must_stop(&mut self, limits: &Limits) -> bool {
-        if self.effort < self.next_look {
-            return false;
-        }
-        let stop = limits.reached(0).is_some();
-        self.next_look = if stop { 0 } else { self.effort + EFFORT_PER_LOOK };
-        stop
-    }
-}
-
 vectorised! {
-    fn relax(tableau: &mut Tableau, frame: &mut Frame, space: &mut Workspace, limits: &Limits) -> Relaxed {
+    fn relax(tableau: &mut Tableau, relaxation: &mut Relaxation, space: &mut Workspace, limits: &Limits) -> LpStatus {
         // The cap ends cycling, and the slow approach of tangents to a cone.
         for _ in 0..20 * tableau.rows() + 2 * tableau.columns.len() {
-            let Some(row) = tableau.leaving_row().or_else(|| tableau.add_violated_cut(frame, space)) else { break };
+            let Some(row) = tableau.leaving_row().or_else(|| tableau.add_violated_cut(relaxation, space)) else { break };
             if let Some(end) = tableau.step(row, space) {
                 return end;
             }
             let room = -tableau.least_excess();
             if room < 0.0 {
-                return Relaxed::Empty;
+                return LpStatus::Pruned;
             }
-            tableau.fix_dear_columns(room * space.breadth);
+            tableau.fix_by_reduced_cost(room * space.fixing_share);
             if space.must_stop(limits) {
                 break;
             }
         }
-        Relaxed::Open
+        LpStatus::Open
     }
 }
 
@@ -78,26 +48,26 @@ impl Tableau {
     /// Raises the bound on the excess by dual simplex steps, until it is positive or optimal.
     pub(crate) fn relax(
         &mut self,
-        frame: &mut Frame,
+        relaxation: &mut Relaxation,
         space: &mut Workspace,
         limits: &Limits,
-    ) -> Relaxed {
-        relax(self, frame, space, limits)
+    ) -> LpStatus {
+        relax(self, relaxation, space, limits)
     }
 
     #[inline(always)]
     fn leaving_row(&self) -> Option<usize> {
         let scores = self.bands.iter().map(|band| {
-            let off = ((band.lower - band.value).max(band.value - band.upper) - FEASIBLE)
+            let off = ((band.lower - band.value).max(band.value - band.upper) - PRIMAL_FEASIBILITY)
                 .max(Lanes::ZERO);
-            off * off / (band.weight + 1e-9)
+            off * off / (band.edge_weight + EDGE_WEIGHT_FLOOR)
         });
         best_score(scores).map(|(row, _)| row)
     }
 
     /// Moves the variable of `row` to the bound that it violates. Returns the end, if this is it.
     #[inline(always)]
-    fn step(&mut self, row: usize, space: &mut Workspace) -> Option<Relaxed> {
+    fn step(&mut self, row: usize, space: &mut Workspace) -> Option<LpStatus> {
         let band = &self.bands[row / WIDTH];
         let rises = band.value[row] < band.lower[row];
         let (direction, bound) =
@@ -111,37 +81,38 @@ impl Tableau {
             .map(|(&entry, &cost)| entry * direction / (cost.max(Lanes::ZERO) + COST_FLOOR));
         let entering = best_score(rates);
         // Each unit of distance costs at least 1 / rate, so the outcome is often clear already.
-        let rate = entering.map_or(0.0, |(_, rate)| rate * (1.0 + 1e-8));
-        let slip = self.slip + COST_FLOOR * self.span;
-        let empty =
-            |excess: f64, error: f64| distance - error > rate * larger(error + slip - excess, 0.0);
+        let rate = entering.map_or(0.0, |(_, rate)| rate * (1.0 + RATIO_ERROR));
+        let dual_error = self.dual_error + COST_FLOOR * self.span;
+        let empty = |excess: f64, error: f64| {
+            distance - error > rate * larger(error + dual_error - excess, 0.0)
+        };
         if empty(self.excess, 0.0) {
             if !empty(self.excess, self.error) {
                 self.measure(space);
             }
             if empty(self.excess, self.error) {
-                return Some(Relaxed::Empty);
+                return Some(LpStatus::Pruned);
             }
         }
         let Some((column, _)) =
             entering.filter(|&(column, _)| flat(&space.row)[column].abs() >= LEAST_PIVOT)
         else {
-            return Some(Relaxed::Open);
+            return Some(LpStatus::Open);
         };
-        self.lift_cost(column);
-        self.slip += (COST_FLOOR + 1e-8 * larger(-self.excess, 0.0)) * self.span;
+        self.shift_cost(column);
+        self.dual_error += (COST_FLOOR + RATIO_ERROR * larger(-self.excess, 0.0)) * self.span;
         self.pivot(row, column, !rises, space);
         None
     }
 
     /// Raises a negative cost to zero, and lowers the excess by the most that this could add.
     #[inline(always)]
-    pub(super) fn lift_cost(&mut self, j: usize) {
+    pub(super) fn shift_cost(&mut self, j: usize) {
         let cost = self.cost(j);
         if cost < 0.0 {
             let Column { range, probe, .. } = self.columns[j];
             self.excess += cost * range;
-            self.excess_fold += cost * (probe - range);
+            self.excess_dropped += cost * (probe - range);
             *self.cost_mut(j) = 0.0;
         }
     }
@@ -173,7 +144,7 @@ impl Tableau {
         let band = &self.bands[home];
         let (direction, bound) =
             if at_upper { (-1.0, band.upper[row]) } else { (1.0, band.lower[row]) };
-        let (shift, fold) = (band.value[row] - bound, band.fold[row]);
+        let (shift, dropped) = (band.value[row] - bound, band.dropped[row]);
         let mut label = self.basic[row];
         label.flipped ^= at_upper;
         let leaving = Column {
@@ -199,15 +170,15 @@ impl Tableau {
             multiples = multiples * inverse;
             growth = growth.max(multiples.abs());
             band.value -= multiples * shift;
-            band.fold -= multiples * fold;
-            band.weight = subtract_multiples(&mut entries[..count], factors, multiples);
+            band.dropped -= multiples * dropped;
+            band.edge_weight = subtract_multiples(&mut entries[..count], factors, multiples);
         }
         let multiple = std::mem::take(self.cost_mut(column)) * inverse;
         for (cost, &factors) in self.costs.iter_mut().zip(&space.row) {
             *cost -= factors * multiple;
         }
         self.excess -= multiple * shift;
-        self.excess_fold -= multiple * fold;
+        self.excess_dropped -= multiple * dropped;
         self.error *= 1.0 + larger(growth.largest(), multiple.abs());
 
         let entering = std::mem::replace(&mut self.columns[column], leaving);

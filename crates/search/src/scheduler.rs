@@ -1,18 +1,19 @@
 //! Shares the work between the exact search and the heuristics that feed it with plans.
 //!
 //! The size of the exact tree grows steeply with the gap, so it pays to find the best plan first.
-//! Narrow searches usually do, in a fraction of the time of the proof. While they last, the work
-//! goes round in slices that double, so a run that is cut short has both a good plan and a bound.
+//! Restricted searches, which also fix variables that are merely unlikely, usually do so in a
+//! fraction of the time of the proof. While they last, the work goes round in slices that double,
+//! so a run that is cut short has both a good plan and a bound.
 
 use robopt_model::{Limits, Stop};
 
-use crate::anneal::{Annealer, SHORTEST_RUN};
+use crate::annealing::{Annealer, SHORTEST_RUN};
 use crate::matrix::Matrix;
 use crate::program::Program;
 use crate::tree::Tree;
 
-/// The share of the room left that a variable may cost, in each narrow search in turn.
-const BREADTHS: [f64; 3] = [0.06, 0.15, 0.3];
+/// The share of the room left that a variable may cost, in each restricted search in turn.
+const FIXING_SHARES: [f64; 3] = [0.06, 0.15, 0.3];
 /// With more variables than this and many rows, one dive can outlast the limits, so annealing
 /// goes first.
 const WIDE: usize = 300;
@@ -48,7 +49,7 @@ pub(crate) fn search(program: &Program, start: Start, limits: &Limits) -> Ending
         exact.offer(annealer.improve(&best.ones, work, limits));
         work
     };
-    let (mut narrow, mut breadths) = (None, BREADTHS.iter().peekable());
+    let (mut restricted, mut fixing_shares) = (None, FIXING_SHARES.iter().peekable());
     let (mut slice, mut done) = (FIRST_SLICE, start.work);
     let allow = |slice: u64, done: u64| {
         slice.min(limits.work().map_or(u64::MAX, |work| work.saturating_sub(done)))
@@ -58,7 +59,7 @@ pub(crate) fn search(program: &Program, start: Start, limits: &Limits) -> Ending
     }
     let (mut last_value, mut last_gain) = (None, 0);
     let stop = loop {
-        let alone = narrow.is_none() && breadths.peek().is_none();
+        let alone = restricted.is_none() && fixing_shares.peek().is_none();
         done += exact.run(allow(if alone { u64::MAX / 4 } else { slice / 3 }, done), limits);
         if exact.is_exhausted() {
             break Stop::Proof;
@@ -79,12 +80,12 @@ pub(crate) fn search(program: &Program, start: Start, limits: &Limits) -> Ending
         }
         let end = done + allow(slice, done);
         while done < end && limits.reached(0).is_none() {
-            let next = || breadths.next().map(|&breadth| exact.narrowed(breadth));
-            let Some(mut tree) = narrow.take().or_else(next) else { break };
+            let next = || fixing_shares.next().map(|&fixing_share| exact.restricted(fixing_share));
+            let Some(mut tree) = restricted.take().or_else(next) else { break };
             tree.learn_from(&exact);
             done += tree.run(end - done, limits);
             exact.learn_from(&tree);
-            narrow = (!tree.is_exhausted()).then_some(tree);
+            restricted = (!tree.is_exhausted()).then_some(tree);
         }
         slice = (2 * slice).max(done / 4);
     };

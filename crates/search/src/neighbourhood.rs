@@ -1,6 +1,6 @@
-//! Random small changes that keep a plan feasible, read off the program's rows.
+//! Random small moves that keep a plan feasible, read off the program's rows.
 //!
-//! A change sets one variable to 1 and gives up what that conflicts with. Where that empties two
+//! A move sets one variable to 1 and gives up what that conflicts with. Where that empties two
 //! cliques, the variable that is in both fills them again: in an assignment, two rows swap their
 //! columns. Variables in no clique are added, dropped or exchanged.
 
@@ -14,12 +14,12 @@ const NONE: u32 = u32::MAX;
 
 /// Up to two variables that become 0, and up to two that become 1.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
+pub(crate) struct Move {
     dropped: [u32; 2],
     added: [u32; 2],
 }
 
-impl Change {
+impl Move {
     /// Each variable that changes, with −1 or +1.
     pub(crate) fn steps(self) -> impl Iterator<Item = (usize, f64)> {
         let steps = self
@@ -31,8 +31,8 @@ impl Change {
     }
 }
 
-/// What the rows say about changes.
-pub(crate) struct Moves<'a> {
+/// What the rows say about moves.
+pub(crate) struct Neighbourhood<'a> {
     program: &'a Program<'a>,
     free: Vec<u32>,
     cliques: Vec<[u32; 2]>,
@@ -42,7 +42,7 @@ pub(crate) struct Moves<'a> {
     rows: usize,
 }
 
-impl<'a> Moves<'a> {
+impl<'a> Neighbourhood<'a> {
     pub(crate) fn new(program: &'a Program<'a>) -> Self {
         let free: Vec<u32> = program.free().collect();
         let cliques = program.cliques();
@@ -62,8 +62,8 @@ impl<'a> Moves<'a> {
 }
 
 /// A feasible plan that can be changed step by step.
-pub(crate) struct Walk<'a> {
-    moves: &'a Moves<'a>,
+pub(crate) struct State<'a> {
+    neighbourhood: &'a Neighbourhood<'a>,
     ones: Vec<u32>,
     /// Each variable's place in `ones`.
     places: Vec<u32>,
@@ -72,33 +72,33 @@ pub(crate) struct Walk<'a> {
     loads: Vec<f64>,
 }
 
-impl<'a> Walk<'a> {
-    pub(crate) fn new(moves: &'a Moves<'a>, ones: &[u32]) -> Self {
-        let mut walk = Self {
-            moves,
+impl<'a> State<'a> {
+    pub(crate) fn new(neighbourhood: &'a Neighbourhood<'a>, ones: &[u32]) -> Self {
+        let mut state = Self {
+            neighbourhood,
             ones: Vec::new(),
-            places: vec![NONE; moves.program.variables()],
-            holders: vec![NONE; moves.program.constraints.len()],
-            loads: vec![0.0; moves.rows],
+            places: vec![NONE; neighbourhood.program.variables()],
+            holders: vec![NONE; neighbourhood.program.constraints.len()],
+            loads: vec![0.0; neighbourhood.rows],
         };
         for &j in ones {
-            walk.attempt(Change { dropped: [NONE; 2], added: [j, NONE] }, false);
+            state.attempt(Move { dropped: [NONE; 2], added: [j, NONE] }, false);
         }
-        walk
+        state
     }
 
     pub(crate) fn ones(&self) -> &[u32] {
         &self.ones
     }
 
-    pub(crate) fn propose(&self, random: &mut impl Rng) -> Option<Change> {
+    pub(crate) fn propose(&self, random: &mut impl Rng) -> Option<Move> {
         let mut pick =
             |from: &[u32]| (!from.is_empty()).then(|| from[random.random_range(0..from.len())]);
-        let variable = pick(&self.moves.free)?;
+        let variable = pick(&self.neighbourhood.free)?;
         if self.places[variable as usize] != NONE {
-            return Some(Change { dropped: [variable, NONE], added: [NONE; 2] });
+            return Some(Move { dropped: [variable, NONE], added: [NONE; 2] });
         }
-        let cliques = self.moves.cliques[variable as usize];
+        let cliques = self.neighbourhood.cliques[variable as usize];
         let mut dropped =
             cliques.map(|clique| self.holders.get(clique as usize).copied().unwrap_or(NONE));
         let mut added = [variable, NONE];
@@ -109,24 +109,25 @@ impl<'a> Walk<'a> {
             dropped[1] = NONE;
         } else if !dropped.contains(&NONE) {
             let other = |i: usize| {
-                self.moves.cliques[dropped[i] as usize]
+                self.neighbourhood.cliques[dropped[i] as usize]
                     .into_iter()
                     .find(|&clique| clique != cliques[i])
             };
             let (a, b) = (other(0)?, other(1)?);
-            added[1] = *self.moves.by_cliques.get(&[a.min(b), a.max(b)])?;
+            added[1] = *self.neighbourhood.by_cliques.get(&[a.min(b), a.max(b)])?;
         }
-        let movable = |&j: &u32| j == NONE || self.moves.program.fixed[j as usize].is_none();
+        let movable =
+            |&j: &u32| j == NONE || self.neighbourhood.program.fixed[j as usize].is_none();
         let is_zero = |&j: &u32| j == NONE || self.places[j as usize] == NONE;
         (dropped.iter().all(movable) && added.iter().all(is_zero) && added[0] != added[1])
-            .then_some(Change { dropped, added })
+            .then_some(Move { dropped, added })
     }
 
-    /// Makes the change, unless `checked` and it breaks a constraint. Returns whether it did.
-    pub(crate) fn attempt(&mut self, change: Change, checked: bool) -> bool {
-        let Moves { program, columns, .. } = self.moves;
+    /// Makes the move, unless `checked` and it breaks a constraint. Returns whether it did.
+    pub(crate) fn attempt(&mut self, proposal: Move, checked: bool) -> bool {
+        let Neighbourhood { program, columns, .. } = self.neighbourhood;
         let terms = || {
-            change.steps().flat_map(|(j, sign)| {
+            proposal.steps().flat_map(|(j, sign)| {
                 columns[j].iter().map(move |&(row, value)| (row as usize, sign * value))
             })
         };
@@ -139,7 +140,7 @@ impl<'a> Walk<'a> {
             terms().for_each(|(row, value)| self.loads[row] -= value);
             return false;
         }
-        for (j, sign) in change.steps() {
+        for (j, sign) in proposal.steps() {
             if sign > 0.0 {
                 self.places[j] = self.ones.len() as u32;
                 self.ones.push(j as u32);
@@ -150,7 +151,9 @@ impl<'a> Walk<'a> {
                     self.places[moved as usize] = place;
                 }
             }
-            for clique in self.moves.cliques[j].into_iter().filter(|&clique| clique != NO_CLIQUE) {
+            for clique in
+                self.neighbourhood.cliques[j].into_iter().filter(|&clique| clique != NO_CLIQUE)
+            {
                 self.holders[clique as usize] = if sign > 0.0 { j as u32 } else { NONE };
             }
         }
@@ -158,8 +161,8 @@ impl<'a> Walk<'a> {
     }
 
     fn cones_hold(&self) -> bool {
-        let mut loads = &self.loads[self.moves.program.constraints.len()..];
-        self.moves.program.cones.iter().all(|cone| {
+        let mut loads = &self.loads[self.neighbourhood.program.constraints.len()..];
+        self.neighbourhood.program.cones.iter().all(|cone| {
             cone.holds(loads.split_off(..cone.forms.len()).expect("each form has a load"))
         })
     }

@@ -1,4 +1,5 @@
-//! Tightens a node on the original data, before its tableau is built.
+//! Bound propagation from the activities of rows (Savelsbergh 1994), on the original data, before a
+//! node's tableau is built.
 
 use crate::matrix::Matrix;
 use crate::node::Node;
@@ -9,7 +10,7 @@ const MOST_PASSES: usize = 8;
 
 /// What one row allows and what the node's free variables can make of it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Extent {
+pub(crate) struct Activity {
     /// The limits on the row, widened by the most that its sums may be rounded.
     pub(crate) lower: f64,
     pub(crate) upper: f64,
@@ -23,20 +24,24 @@ pub(crate) struct Extent {
 }
 
 /// Fixes the variables that a single row settles. Returns `None` if a row cannot be met.
-pub(crate) fn tighten(node: &mut Node, matrix: &Matrix, targets: &Targets) -> Option<Vec<Extent>> {
+pub(crate) fn propagate(
+    node: &mut Node,
+    matrix: &Matrix,
+    targets: &Targets,
+) -> Option<Vec<Activity>> {
     for pass in 1.. {
-        let extents = extents(node, matrix, targets);
-        if extents.iter().any(|row| row.least.max(row.lower) > row.most.min(row.upper)) {
+        let activities = activities(node, matrix, targets);
+        if activities.iter().any(|row| row.least.max(row.lower) > row.most.min(row.upper)) {
             return None;
         }
         if pass == MOST_PASSES {
-            return Some(extents);
+            return Some(activities);
         }
         let (before, mut possible) = (node.free.len(), true);
         node.free.retain(|&variable| {
             let (mut can_be_0, mut can_be_1) = (true, true);
             for (row, value) in matrix.column(variable) {
-                let row = &extents[row];
+                let row = &activities[row];
                 let (can_rise, can_fall) =
                     (row.least + value.abs() <= row.upper, row.most - value.abs() >= row.lower);
                 can_be_1 &= if value > 0.0 { can_rise } else { can_fall };
@@ -52,15 +57,18 @@ pub(crate) fn tighten(node: &mut Node, matrix: &Matrix, targets: &Targets) -> Op
             break;
         }
         if node.free.len() == before {
-            return Some(extents);
+            return Some(activities);
         }
     }
     None
 }
 
-fn extents(node: &Node, matrix: &Matrix, targets: &Targets) -> Vec<Extent> {
-    let mut rows: Vec<_> =
-        matrix.lines.iter().map(|line| Extent { base: line.base, ..Extent::default() }).collect();
+fn activities(node: &Node, matrix: &Matrix, targets: &Targets) -> Vec<Activity> {
+    let mut rows: Vec<_> = matrix
+        .lines
+        .iter()
+        .map(|line| Activity { base: line.base, ..Activity::default() })
+        .collect();
     let mut sizes: Vec<_> = matrix.lines.iter().map(|line| line.base_size).collect();
     for (row, value) in node.ones.iter().flat_map(|&variable| matrix.column(variable)) {
         rows[row].base += value;
@@ -78,12 +86,13 @@ fn extents(node: &Node, matrix: &Matrix, targets: &Targets) -> Vec<Extent> {
             _ if index < matrix.objective.forms() => {
                 (line.lower, matrix.objective.limit(targets, index))
             }
-            _ if Some(index) == matrix.tally => node.tally,
+            _ if Some(index) == matrix.cardinality => node.cardinality,
             _ => (line.lower, line.upper),
         };
-        let slop = if line.exact { 0.0 } else { rounding * (sizes[index] + row.most - row.least) };
-        (row.lower, row.upper) = (lower - slop, upper + slop);
-        (row.least, row.most) = (row.base + row.least - slop, row.base + row.most + slop);
+        let widening =
+            if line.exact { 0.0 } else { rounding * (sizes[index] + row.most - row.least) };
+        (row.lower, row.upper) = (lower - widening, upper + widening);
+        (row.least, row.most) = (row.base + row.least - widening, row.base + row.most + widening);
     }
     rows
 }

@@ -1,7 +1,9 @@
-//! Simulated annealing, for programs with too many rows for their relaxations to point to good plans.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983), for programs with too many rows for
+//! their relaxations to point to good plans.
 //!
 //! The largest of many forms is too rough a landscape, so the energy is the sum of the squares by
-//! which forms exceed a level somewhat below the largest. That level closes in as the run cools.
+//! which forms exceed a threshold somewhat below the largest. That threshold closes in as the run
+//! cools. A cone or a risk is its own energy.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -9,14 +11,16 @@ use robopt_internals::lanes::{Lanes, WIDTH, flat, flat_mut, vectorised};
 use robopt_internals::side_by_side;
 use robopt_model::Limits;
 
-use crate::moves::{Change, Moves, Walk};
+use crate::neighbourhood::{Move, Neighbourhood, State};
 use crate::program::{Program, Shape};
+use crate::risk::{Risk, Tangent};
+use crate::tolerances::{LARGEST_SINGLE, TEMPERATURES};
 
-/// The changes tried between two adjustments of the temperature and the level.
-const STAGE: u64 = 4096;
-/// The share of the changes that should be accepted, at the start and at the end of a run.
+/// The moves tried between two adjustments of the temperature and the threshold.
+const EPOCH: u64 = 4096;
+/// The share of the moves that should be accepted, at the start and at the end of a run.
 const ACCEPTANCE: (f64, f64) = (0.01, 0.0005);
-/// How far the level lies below the largest form, in typical changes of a form.
+/// How far the threshold lies below the largest form, in typical moves of a form.
 const DEPTH: (f64, f64) = (3.0, 0.5);
 
 /// The chains of a run. Four short ones do as well as one long one, and threads can share them.
@@ -28,33 +32,40 @@ pub(crate) const SHORTEST_RUN: u64 = 125_000;
 /// Runs of annealing on one program, each from new random numbers.
 pub(crate) struct Annealer<'a> {
     landscape: Landscape<'a>,
-    moves: Moves<'a>,
+    neighbourhood: Neighbourhood<'a>,
     random: Xoshiro256PlusPlus,
 }
 
-/// The forms, laid out for trying changes.
+/// The forms, laid out for trying moves.
 struct Landscape<'a> {
     program: &'a Program<'a>,
     /// For each variable, its coefficient in each form, in units of `unit`. Single precision halves
     /// the memory, and no plan is kept without a check on the original data.
     columns: Vec<[f32; WIDTH]>,
     unit: f64,
+    /// The objective for forms in these units, if it is a risk.
+    risk: Option<Risk>,
 }
 
 /// One plan as it cools.
 struct Chain<'a> {
     landscape: &'a Landscape<'a>,
-    walk: Walk<'a>,
+    state: State<'a>,
     random: Xoshiro256PlusPlus,
-    /// How far each form is above the level, now and after the change on trial.
+    /// How far each form is above the threshold, now and after the move on trial.
     heights: Vec<Lanes>,
     trial: Vec<Lanes>,
+    tangent: Tangent,
 }
 
 impl<'a> Annealer<'a> {
     pub(crate) fn new(program: &'a Program<'a>, seed: u64) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self { landscape: Landscape::new(program), moves: Moves::new(program), random }
+        Self {
+            landscape: Landscape::new(program),
+            neighbourhood: Neighbourhood::new(program),
+            random,
+        }
     }
 
     /// Improves a feasible plan in ever longer runs, until a limit is reached.
@@ -70,12 +81,15 @@ impl<'a> Annealer<'a> {
 
     /// Cools from a feasible plan, in about `work` units. Returns the best feasible plan met.
     pub(crate) fn improve(&mut self, start: &[u32], work: u64, limits: &Limits) -> Vec<u32> {
-        let Self { landscape, moves, random } = self;
+        let Self { landscape, neighbourhood, random } = self;
         let bands = landscape.program.forms.len().div_ceil(WIDTH);
-        let nanoseconds = (50 + 6 * bands + moves.longest_column() / 2) as u64;
-        let stages = work.saturating_mul(1000) / (CHAINS * STAGE * nanoseconds);
+        let of_risk = landscape.risk.as_ref().map_or(0, Risk::nanoseconds);
+        let nanoseconds = (50 + of_risk + 6 * bands + neighbourhood.longest_column() / 2) as u64;
+        let epochs = work.saturating_mul(1000) / (CHAINS * EPOCH * nanoseconds);
         let seeds = (0..CHAINS).map(|_| random.random());
-        let cool = |seed| Chain::new(landscape, Walk::new(moves, start), seed).cool(stages, limits);
+        let cool = |seed| {
+            Chain::new(landscape, State::new(neighbourhood, start), seed).cool(epochs, limits)
+        };
         let ends = side_by_side(seeds, limits.threads(), cool);
         ends.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a chain").0
     }
@@ -86,7 +100,7 @@ impl<'a> Landscape<'a> {
         let bands = program.forms.len().div_ceil(WIDTH);
         let usable: Vec<usize> =
             (0..program.variables()).filter(|&j| program.fixed[j] != Some(false)).collect();
-        // The spread within one form's neighbouring coefficients is the size of a typical change.
+        // The spread within one form's neighbouring coefficients is the size of a typical move.
         let last = program.forms.len() - 1;
         let mut steps: Vec<f64> = usable
             .windows(2)
@@ -106,34 +120,46 @@ impl<'a> Landscape<'a> {
             for &j in &usable {
                 for (lane, form) in forms.iter().enumerate() {
                     columns[j * bands + b][lane] =
-                        (form[j] * factors[lane]).clamp(-1e30, 1e30) as f32;
+                        (form[j] * factors[lane]).clamp(-LARGEST_SINGLE, LARGEST_SINGLE) as f32;
                 }
             }
         }
-        Self { program, columns, unit }
+        let risk = if let Shape::Risk(risk) = &program.shape {
+            Some(risk.in_units_of(unit))
+        } else {
+            None
+        };
+        Self { program, columns, unit, risk }
     }
 }
 
 impl<'a> Chain<'a> {
-    fn new(landscape: &'a Landscape<'a>, walk: Walk<'a>, seed: u64) -> Self {
+    fn new(landscape: &'a Landscape<'a>, state: State<'a>, seed: u64) -> Self {
         let heights = vec![Lanes::ZERO; landscape.program.forms.len().div_ceil(WIDTH)];
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self { landscape, walk, random, trial: heights.clone(), heights }
+        Self {
+            landscape,
+            state,
+            random,
+            trial: heights.clone(),
+            heights,
+            tangent: Tangent::default(),
+        }
     }
 
     /// Returns the best feasible plan met, and its value.
-    fn cool(&mut self, stages: u64, limits: &Limits) -> (Vec<u32>, f64) {
-        let (program, mut best) = (self.landscape.program, self.walk.ones().to_vec());
+    fn cool(&mut self, epochs: u64, limits: &Limits) -> (Vec<u32>, f64) {
+        let (program, mut best) = (self.landscape.program, self.state.ones().to_vec());
         let (mut best_value, mut temperature) = (program.value(&best), 0.1);
-        for stage in (0..stages).take_while(|_| limits.reached(0).is_none()) {
-            let progress = stage as f64 / stages as f64;
+        for epoch in (0..epochs).take_while(|_| limits.reached(0).is_none()) {
+            let progress = epoch as f64 / epochs as f64;
             let between =
                 |(first, last): (f64, f64)| first / (1.0 + progress * (first / last - 1.0));
-            let accepted = self.run_stage(temperature, between(DEPTH));
+            let accepted = self.run_epoch(temperature, between(DEPTH));
             temperature *=
-                if accepted as f64 > between(ACCEPTANCE) * STAGE as f64 { 0.9 } else { 1.1 };
-            temperature = temperature.clamp(1e-12, 1e12);
-            let mut ones = self.walk.ones().to_vec();
+                if accepted as f64 > between(ACCEPTANCE) * EPOCH as f64 { 0.9 } else { 1.1 };
+            temperature = temperature.clamp(TEMPERATURES.0, TEMPERATURES.1);
+            let mut ones = self.state.ones().to_vec();
             ones.sort_unstable();
             let value = program.value(&ones);
             if value < best_value && program.admits(&ones) {
@@ -143,20 +169,18 @@ impl<'a> Chain<'a> {
         (best, best_value)
     }
 
-    /// Returns the number of changes accepted.
-    fn run_stage(&mut self, temperature: f64, depth: f64) -> u64 {
-        let Landscape { program, columns, .. } = self.landscape;
+    /// Returns the number of moves accepted.
+    fn run_epoch(&mut self, temperature: f64, depth: f64) -> u64 {
         self.set_heights(depth);
-        let radius = if let Shape::Cone(radius) = program.shape { Some(radius) } else { None };
-        let mut current = energy(&self.heights, None, columns, &mut self.trial, radius);
+        let mut current = self.energy(None);
         let mut accepted = 0;
-        for _ in 0..STAGE {
-            let Some(change) = self.walk.propose(&mut self.random) else { continue };
-            let next = energy(&self.heights, Some(change), columns, &mut self.trial, radius);
-            // A threshold with a long tail does the job of the usual exponential one.
+        for _ in 0..EPOCH {
+            let Some(proposal) = self.state.propose(&mut self.random) else { continue };
+            let next = self.energy(Some(proposal));
+            // An allowance with a long tail does the job of the usual exponential one.
             let chance: f64 = self.random.random();
             if next - current <= temperature * (1.0 / (chance + 0.05) - 0.95)
-                && self.walk.attempt(change, true)
+                && self.state.attempt(proposal, true)
             {
                 std::mem::swap(&mut self.heights, &mut self.trial);
                 accepted += u64::from(next != current);
@@ -166,27 +190,36 @@ impl<'a> Chain<'a> {
         accepted
     }
 
+    /// The energy after a move, which leaves its heights in `trial`.
+    fn energy(&mut self, proposal: Option<Move>) -> f64 {
+        let Landscape { program, columns, risk, .. } = self.landscape;
+        let radius = if let Shape::Cone(radius) = program.shape { Some(radius) } else { None };
+        let plain = energy(&self.heights, proposal, columns, &mut self.trial, radius);
+        let heights = &flat(&self.trial)[..program.forms.len()];
+        risk.as_ref().map_or(plain, |risk| risk.estimate(heights, &mut self.tangent))
+    }
+
     fn set_heights(&mut self, depth: f64) {
         let Landscape { program, unit, .. } = *self.landscape;
-        let mut values = program.values(self.walk.ones());
+        let mut values = program.values(self.state.ones());
         let shape = &program.shape;
         for (k, shift) in shape.shifts_by_rank(&values).into_iter().enumerate() {
             values[k] = (values[k] - shift) / shape.scale(k);
         }
         let largest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let level =
+        let threshold =
             if matches!(program.shape, Shape::Cone(_)) { 0.0 } else { largest / unit - depth };
         flat_mut(&mut self.heights)
             .iter_mut()
             .zip(values)
-            .for_each(|(height, value)| *height = value / unit - level);
+            .for_each(|(height, value)| *height = value / unit - threshold);
     }
 }
 
 vectorised! {
-    fn energy(heights: &[Lanes], change: Option<Change>, columns: &[[f32; WIDTH]], after: &mut [Lanes], radius: Option<f64>) -> f64 {
+    fn energy(heights: &[Lanes], proposal: Option<Move>, columns: &[[f32; WIDTH]], after: &mut [Lanes], radius: Option<f64>) -> f64 {
         after.copy_from_slice(heights);
-        for (j, sign) in change.into_iter().flat_map(Change::steps) {
+        for (j, sign) in proposal.into_iter().flat_map(Move::steps) {
             for (height, &column) in after.iter_mut().zip(&columns[j * heights.len()..]) {
                 *height += Lanes::from(column) * sign;
             }
