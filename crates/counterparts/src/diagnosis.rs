@@ -38,6 +38,19 @@ pub(crate) fn explain(
         Concept::Budget(_) if instance.kind() == Kind::Scenarios => {
             return explain(&context.over_enclosing_intervals()?, concept, limits);
         }
+        Concept::MeanSd(sigmas) => {
+            let rows = names(&instance.uncertain_rows().collect_vec());
+            return Ok(vec![format!(
+                "no plan meets {rows} with {sigmas} × the standard deviation to spare"
+            )]);
+        }
+        Concept::Chance(risk) => {
+            let rows = names(&instance.uncertain_rows().collect_vec());
+            return Ok(vec![format!(
+                "no plan meets {rows} with a probability of {} or more",
+                (1.0 - risk) as f32
+            )]);
+        }
         Concept::Budget(gamma) => Region::Budget(gamma),
         Concept::Ellipsoid(omega) => Region::Ellipsoid(omega),
         _ => Region::Whole,

@@ -28,6 +28,7 @@ mod goal;
 mod incumbent;
 mod line;
 mod min_max;
+mod moments;
 mod optima;
 mod problems;
 mod referee;

@@ -28,3 +28,15 @@ pub(crate) const ROW_TOLERANCE: f64 = 1e-7;
 /// The share of a row's end that a selection's slack may come to.
 /// It is within a model's tolerance.
 pub(crate) const MOST_SLACK: f64 = 5e-7;
+
+/// The probability by which a plan may exceed the risk of a chance constraint.
+pub(crate) const RISK_ROUNDING: f64 = 1e-9;
+
+/// The share of the best value within which a node of the branching on scenarios is not searched.
+pub(crate) const BRANCHING_GAP: f64 = 1e-9;
+
+/// The share of a scenario's probability below which a coefficient of a tangent counts as 0.
+pub(crate) const LEAST_WEIGHT: f64 = 1e-8;
+
+/// The share of the costs by which a direction must improve the objective to be a ray.
+pub(crate) const RAY_SLOPE: f64 = 1e-8;

@@ -2,18 +2,25 @@
 
 mod alpha_regret;
 mod budget;
+mod chance;
+mod cvar;
 mod ellipsoid;
+mod expected;
 mod guarded;
 mod interval_regret;
+mod mean_sd;
 mod nominal;
 mod recoverable;
 mod regret;
+mod soft;
+mod stochastic;
 mod strict;
 mod trade_off;
 
 use robopt_methods::Halt;
 use robopt_model::{Concept, Error, Kind, Limits};
 
+use self::stochastic::Applied;
 pub(crate) use self::trade_off::TradeOff;
 use crate::context::Context;
 use crate::goal::Goal;
@@ -39,6 +46,13 @@ pub(crate) fn goal<'a>(
         },
         Concept::AlphaRegret => Box::new(alpha_regret::AlphaRegret::new(context, limits)?),
         Concept::Recoverable(changes) => Box::new(recoverable::Recoverable::new(context, changes)?),
+        Concept::Expected => Applied::goal(context, expected::Expected)?,
+        Concept::Cvar(tail) => Applied::goal(context, cvar::Cvar { tail })?,
+        Concept::Soft { radius, softness } => {
+            Applied::goal(context, soft::Soft { radius, softness, limits: limits.clone() })?
+        }
+        Concept::MeanSd(sigmas) => Applied::goal(context, mean_sd::MeanSd { sigmas })?,
+        Concept::Chance(risk) => Applied::goal(context, chance::Chance::new(context, risk))?,
         _ => return Err(Error::NotApplicable(format!("there is no solver for {concept}")).into()),
     })
 }

@@ -8,7 +8,7 @@ use std::ptr;
 use itertools::Itertools;
 use robopt_methods::{Data, Found, Problem, RowData};
 use robopt_model::{Coefficients, Error, Limits, Plan, Row};
-use robopt_search::{Form, Hints, Oracle, Program, Shape};
+use robopt_search::{Form, Hints, Oracle, Program, Risk, Shape};
 
 use crate::context::Context;
 use crate::dense_rows::{add_row, constrain, found};
@@ -16,7 +16,17 @@ use crate::line::Line;
 use crate::min_max::MinMax;
 
 /// The search copies its constraints. With more coefficients than this in them, it is not used.
-const MOST_CONSTRAINT_ENTRIES: usize = 6_000_000;
+pub(crate) const MOST_CONSTRAINT_ENTRIES: usize = 6_000_000;
+
+/// How the uncertain rows hold.
+#[derive(Clone, Copy)]
+pub(crate) enum Rows<'a> {
+    /// In every scenario.
+    Listed,
+    /// As f₁ + radius ‖(f₂, f₃, …)‖₂, for this radius and the forms that the function gives. The
+    /// first form is a mixture of the scenarios.
+    Cones(f64, &'a dyn Fn(&Coefficients) -> Vec<Vec<f64>>),
+}
 
 /// Minimises the greatest of the job's lines.
 pub(crate) fn min_max(
@@ -32,7 +42,7 @@ pub(crate) fn min_max(
         job.lines.iter().copied().dedup_by(same).partition(|line| line.scale == 0.0);
     let (shifts, scales) = lines.iter().map(|line| (line.shift, line.scale)).unzip();
     let forms = lines.iter().map(|line| line.values).collect();
-    Task { context: job.context, caps, omega: None }.solve(
+    Task { context: job.context, caps, rows: Rows::Listed }.solve(
         forms,
         Shape::Largest { shifts, scales },
         start,
@@ -47,7 +57,7 @@ pub(crate) fn sorted(
     limits: &Limits,
 ) -> Result<Option<Found>, Error> {
     let (forms, shifts) = job.lines.iter().map(|line| (line.values, line.shift)).unzip();
-    Task { context: job.context, caps: Vec::new(), omega: None }.solve(
+    Task { context: job.context, caps: Vec::new(), rows: Rows::Listed }.solve(
         forms,
         Shape::Sorted(shifts),
         start,
@@ -66,9 +76,35 @@ pub(crate) fn ellipsoid(
         return Ok(None);
     }
     let cone = cone_of(context.instance.objective(), omega);
-    let task = Task { context, caps: Vec::new(), omega: Some(omega) };
+    let rows = Rows::Cones(omega, &|coefficients| cone_of(coefficients, omega));
+    let task = Task { context, caps: Vec::new(), rows };
     let found = task.solve(slices(&cone), Shape::Cone(omega), start, limits)?;
     Ok(found.map(|found| found.plus(context.constant())))
+}
+
+/// Minimises a risk of the scenarios' costs, without the objective's constant.
+pub(crate) fn least_risk(
+    context: &Context,
+    risk: &Risk,
+    rows: Rows,
+    start: Option<&Plan>,
+    limits: &Limits,
+) -> Result<Option<Found>, Error> {
+    let objective = context.instance.objective();
+    let forms = (0..context.instance.scenario_count()).map(|k| objective.scenario(k)).collect();
+    Task { context, caps: Vec::new(), rows }.solve(forms, Shape::Risk(risk.clone()), start, limits)
+}
+
+/// Minimises the cost for known values of the objective, without its constant.
+pub(crate) fn least_cost(
+    context: &Context,
+    objective: &[f64],
+    rows: Rows,
+    start: Option<&Plan>,
+    limits: &Limits,
+) -> Result<Option<Found>, Error> {
+    let shape = Shape::Largest { shifts: vec![0.0], scales: vec![1.0] };
+    Task { context, caps: Vec::new(), rows }.solve(vec![objective], shape, start, limits)
 }
 
 /// The constraints of a search: the instance's rows, and some more.
@@ -76,8 +112,7 @@ struct Task<'a> {
     context: &'a Context<'a>,
     /// Lines that must stay at or below their shifts.
     caps: Vec<Line<'a>>,
-    /// Uncertain rows hold throughout their ellipsoids at this scale, or else in every scenario.
-    omega: Option<f64>,
+    rows: Rows<'a>,
 }
 
 impl Task<'_> {
@@ -95,12 +130,15 @@ impl Task<'_> {
         {
             return Ok(None);
         }
-        let cone = |row: &Row| self.omega.map(|omega| cone_of(row.coefficients(), omega));
+        let cone = |row: &Row| match self.rows {
+            Rows::Listed => None,
+            Rows::Cones(_, forms) => Some(forms(row.coefficients())),
+        };
         let cones = instance.uncertain_rows().map(cone).collect_vec();
         let mut program = Program::new(instance.sense(), forms, shape)?;
         self.constrain(&mut program, &cones)?;
 
-        // Every plan meets the centre of an ellipsoid, and any one scenario.
+        // Every plan meets the first form of a cone, and any one scenario.
         let relaxed = instance.uncertain_rows().zip(&cones);
         let relaxed = relaxed.map(|(row, cone)| {
             cone.as_ref().map_or(row.coefficients().scenario(0), |cone| &cone[0])
@@ -121,11 +159,11 @@ impl Task<'_> {
         let (instance, problem) = (self.context.instance, &*self.context.problem);
         constrain(program, problem)?;
         for (row, cone) in instance.uncertain_rows().zip(cones) {
-            match cone.as_ref().zip(self.omega) {
-                Some((cone, omega)) => {
-                    program.constrain_cone(slices(cone), omega, problem.row_limits(row).1)?;
+            match (cone, self.rows) {
+                (Some(cone), Rows::Cones(radius, _)) => {
+                    program.constrain_cone(slices(cone), radius, problem.row_limits(row).1)?;
                 }
-                None => {
+                _ => {
                     for values in row.coefficients().scenarios().into_iter().flatten() {
                         add_row(program, problem, row, values)?;
                     }

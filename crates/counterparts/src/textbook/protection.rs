@@ -181,17 +181,26 @@ impl<'a> Counterpart<'a> {
             return Ok(Linear::from_terms([(level, 1.0)]));
         }
         self.reserve(entries)?;
+        let images = ellipsoid.factors().map(|factor| sum.linear(&factor, 1.0, 0));
+        worst.add_term(self.norm_of(sum.name, images)?, omega);
+        Ok(worst)
+    }
+
+    /// A variable that is at least the Euclidean norm of these sums.
+    pub(crate) fn norm_of(
+        &mut self,
+        name: &str,
+        images: impl Iterator<Item = Linear>,
+    ) -> Result<usize, Error> {
         let mut members = Vec::new();
-        for factor in ellipsoid.factors() {
-            let mut image = sum.linear(&factor, 1.0, 0);
+        for mut image in images {
             let (least, greatest) = self.program.range(&image);
-            let member = self.program.add_auxiliary(sum.name, least, greatest);
+            let member = self.program.add_auxiliary(name, least, greatest);
             image.add_term(member, -1.0);
-            self.program.add_row(sum.name, image, 0.0, 0.0);
+            self.program.add_row(name, image, 0.0, 0.0);
             members.push(member);
         }
-        worst.add_term(self.norm(members)?, omega);
-        Ok(worst)
+        self.norm(members)
     }
 
     /// A variable that is at least the Euclidean norm of `members`.

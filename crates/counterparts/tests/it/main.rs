@@ -7,4 +7,5 @@ mod instances;
 mod limits;
 mod models;
 mod recovery;
+mod risks;
 mod selections;

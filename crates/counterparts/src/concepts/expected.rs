@@ -1,0 +1,16 @@
+//! The best expected value, among plans that are feasible in every scenario.
+//!
+//! The counterpart has the mean of the objective, and every uncertain row once for each scenario.
+
+use robopt_model::Error;
+use robopt_search::Risk;
+
+use super::stochastic::Stochastic;
+
+pub(super) struct Expected;
+
+impl Stochastic for Expected {
+    fn risk(&self, _: &[f64]) -> Result<Option<Risk>, Error> {
+        Ok(None)
+    }
+}
