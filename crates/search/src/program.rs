@@ -232,11 +232,7 @@ impl<'a> Program<'a> {
         let Shape::Risk(risk) = &self.shape else { return Vec::new() };
         let weights = risk.tail_weights().into_iter().flatten().enumerate();
         let tail: Vec<_> = weights.filter(|&(_, weight)| weight > 0.0).collect();
-        if tail.len() <= std::env::var("TAIL").map_or(MOST_LISTED, |v| v.parse().unwrap()) {
-            tail
-        } else {
-            Vec::new()
-        }
+        if tail.len() <= MOST_LISTED { tail } else { Vec::new() }
     }
 
     /// The rows that the objective takes in a tableau, without its cuts.

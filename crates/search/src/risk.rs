@@ -81,6 +81,14 @@ impl Risk {
         &self.probabilities
     }
 
+    /// Whether a higher cost never lowers the risk.
+    pub fn is_monotone(&self) -> bool {
+        match self.measure {
+            Measure::Cvar { .. } | Measure::Soft(_) => true,
+            Measure::MeanSd { sigmas } => sigmas == 0.0,
+        }
+    }
+
     /// The risk of these costs.
     ///
     /// # Panics

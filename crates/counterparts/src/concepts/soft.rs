@@ -106,18 +106,15 @@ impl Tangents<'_> {
             let rise = q / cone.probability - 1.0;
             cone.probability * if q > 0.0 { (1.0 + rise) * rise.ln_1p() - rise } else { 1.0 }
         };
-        // Solvers cannot tell tiny coefficients from 0, so such a tangent gives way to its neighbour.
-        let weight = match weight {
-            _ if weight < LEAST_WEIGHT * cone.probability.max(weight) => 0.0,
-            _ if divergence(weight) < LEAST_WEIGHT * cone.probability * radius.min(1.0) => {
-                cone.probability
-            }
-            _ => weight,
-        };
+        // Solvers cannot tell tiny coefficients from 0, so the row is weakened to do without them.
+        let least = LEAST_WEIGHT * cone.probability;
+        let weight = if weight < least { 0.0 } else { weight };
+        let price =
+            if weight == cone.probability { 0.0 } else { least.max(divergence(weight) / radius) };
         let mut row = Linear::from_terms([
             (cone.cost, weight),
             (self.level, -weight),
-            (self.price, -divergence(weight) / radius),
+            (self.price, -price),
             (cone.part, -1.0),
         ]);
         row.add_constant(-softness * divergence(weight));

@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use robopt_methods::measure::{Measure, Tangent};
 use robopt_methods::{Found, Halt};
 use robopt_mip::Linear;
 use robopt_model::{Coefficients, Error, Limits, Plan, Region};
@@ -137,6 +138,35 @@ impl<'a, C: Stochastic + 'a> Applied<'a, C> {
         let mean = weighted(objective, &probabilities);
         Ok(Box::new(Self { setting: Setting { context, risk, probabilities, mean }, concept }))
     }
+
+    /// The result of the problem's own search for measures, if it has one.
+    fn by_own_search(&self, start: Option<&Plan>, limits: &Limits) -> Option<Found> {
+        let Setting { context, risk, .. } = &self.setting;
+        let risk = risk.as_ref().filter(|_| !context.instance.has_uncertain_rows())?;
+        let lines = context.instance.objective().scenarios()?.iter().map(Vec::as_slice).collect();
+        context.least_measure(lines, &AsMeasure(risk), start, limits)
+    }
+}
+
+struct AsMeasure<'a>(&'a Risk);
+
+impl Measure for AsMeasure<'_> {
+    fn value(&self, costs: &[f64]) -> f64 {
+        self.0.value(costs)
+    }
+
+    fn tangent(&self, costs: &[f64]) -> Tangent {
+        let tangent = self.0.tangent(costs);
+        Tangent { constant: -tangent.penalty, weights: tangent.weights }
+    }
+
+    fn mean(&self) -> Tangent {
+        Tangent { weights: self.0.probabilities().to_vec(), constant: 0.0 }
+    }
+
+    fn is_monotone(&self) -> bool {
+        self.0.is_monotone()
+    }
 }
 
 impl<C: Stochastic> Goal for Applied<'_, C> {
@@ -194,7 +224,10 @@ impl<C: Stochastic> Goal for Applied<'_, C> {
         if self.is_one_solve() {
             return context.minimise(&self.setting.mean_values(), limits).map(Some);
         }
-        let found = self.concept.search(&self.setting, start, limits)?;
+        let found = match self.by_own_search(start, limits) {
+            Some(found) => Some(found),
+            None => self.concept.search(&self.setting, start, limits)?,
+        };
         Ok(found.map(|found| found.plus(context.constant())))
     }
 
