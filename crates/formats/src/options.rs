@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use robopt_model::Sense;
+use robopt_model::{Policy, Sense};
 
 use crate::Error;
 use crate::error::refuse;
@@ -38,6 +38,15 @@ pub struct ReadOptions {
     pub deviation: Option<Deviation>,
     /// `--rows`: patterns, with `*` and `?`, for the rows that the deviation applies to.
     pub rows: Vec<String>,
+    /// `--parameters`: patterns for the columns of a model that are data. One text may hold several,
+    /// with commas between them.
+    pub parameters: Vec<String>,
+    /// `--adapt`: the same for the variables that are decided once all data are known.
+    pub adapt: Vec<String>,
+    /// `--stages`: a table of the stages of variables and parameters.
+    pub stages: Option<PathBuf>,
+    /// `--policy`: how later variables follow the data.
+    pub policy: Option<Policy>,
 }
 
 /// The headers under which a table holds each thing, where they are not the usual ones.
@@ -86,6 +95,10 @@ impl ReadOptions {
             ("--uncertainty", self.uncertainty.is_some()),
             ("--deviation", self.deviation.is_some()),
             ("--rows", !self.rows.is_empty()),
+            ("--parameters", !self.parameters.is_empty()),
+            ("--adapt", !self.adapt.is_empty()),
+            ("--stages", self.stages.is_some()),
+            ("--policy", self.policy.is_some()),
         ];
         for (flag, given) in flags {
             if given && !allowed.iter().any(|group| group.contains(&flag)) {

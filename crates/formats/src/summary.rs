@@ -1,23 +1,44 @@
 //! One line that says what an instance holds.
 
-use robopt_model::{Instance, Kind, Sense, Structure};
+use robopt_model::{Instance, Kind, Parametric, Sense, Structure};
 
 use crate::error::{counted, quoted};
+use crate::hash::IndexSet;
 
 /// What an instance holds, such as `knapsack: 12 items, 3 scenarios, profits uncertain`.
 pub(crate) fn summarize(instance: &Instance) -> String {
     let mut parts = size(instance);
     match instance.kind() {
-        Kind::Scenarios => parts.push(counted(instance.scenario_count(), "scenario")),
-        Kind::Intervals => parts.push("intervals".to_owned()),
-        _ => {}
+        Kind::Certain => {}
+        _ if instance.scenario_count() > 0 => {
+            parts.push(counted(instance.scenario_count(), "scenario"))
+        }
+        _ => parts.push("intervals".to_owned()),
     }
+    parts.extend(instance.parametric().map(parameters));
     parts.push(format!("{} uncertain", uncertain(instance)));
     let problem = match instance.structure() {
         Structure::Projects(_) => "project list",
         other => other.name(),
     };
     format!("{problem}: {}", parts.join(", "))
+}
+
+/// Such as `3 parameters, 6 later variables in 2 stages`.
+fn parameters(parametric: &Parametric) -> String {
+    let set = parametric.parameters();
+    let mut text = counted(set.len(), "parameter");
+    if !set.rows().is_empty() {
+        text += &format!(" in a polytope of {}", counted(set.rows().len(), "row"));
+    }
+    let all = 0..parametric.base().variables().len();
+    let later: Vec<usize> = all.map(|j| parametric.stage(j)).filter(|&stage| stage > 0).collect();
+    match later.iter().collect::<IndexSet<_>>().len() {
+        0 => text,
+        stages => {
+            format!("{text}, {} in {} stages", counted(later.len(), "later variable"), stages + 1)
+        }
+    }
 }
 
 fn size(instance: &Instance) -> Vec<String> {
@@ -61,8 +82,12 @@ fn size(instance: &Instance) -> Vec<String> {
             parts
         }
         _ => {
-            let mut count = counted(variables.len(), "variable");
-            match variables.iter().filter(|variable| variable.integer).count() {
+            let is_users = |j: &usize| {
+                instance.parametric().is_none_or(|own| own.is_decided_now(*j) || own.adapts(*j))
+            };
+            let own = || (0..variables.len()).filter(is_users);
+            let mut count = counted(own().count(), "variable");
+            match own().filter(|&j| variables[j].integer).count() {
                 0 => {}
                 integers => count += &format!(" ({integers} integer)"),
             }

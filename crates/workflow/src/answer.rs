@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 use robopt_model::{
-    Concept, Instance, Outcome, PlanView, Sense, Status, Stop, Structure, WorstCase, WorstCaseView,
+    Concept, Instance, Outcome, PlanView, Policy, RuleView, Sense, Status, Stop, Structure,
+    WorstCase, WorstCaseView,
 };
 
 /// The number of the stored form of an answer. It changes when a key changes its meaning or goes.
@@ -25,6 +26,10 @@ pub struct Answer<'a> {
     solution: Option<PlanView>,
     #[serde(skip_serializing_if = "Option::is_none")]
     chosen: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policy_kind: Option<Policy>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policy: Option<RuleView>,
     worst_case: Option<WorstCaseView>,
     #[serde(skip_serializing_if = "Option::is_none")]
     worst_case_name: Option<&'a str>,
@@ -56,6 +61,8 @@ impl<'a> Answer<'a> {
             chosen: plan
                 .filter(|_| *instance.structure() != Structure::Model)
                 .map(|plan| plan.support().map(name).collect()),
+            policy_kind: instance.parametric().and_then(|parametric| parametric.policy(concept)),
+            policy: plan.and_then(|plan| RuleView::new(instance, plan)),
             worst_case: worst_case.map(|case| WorstCaseView::new(instance, case)),
             worst_case_name: match (worst_case, instance.scenario_names()) {
                 (Some(WorstCase::Listed(index)), Some(names)) => Some(&names[*index]),

@@ -8,7 +8,7 @@ use anyhow::Result;
 use robopt_formats::{
     DecimalMark, Deviation, Encoding, Loaded, ReadOptions, Separator, Totals, read_instance,
 };
-use robopt_model::Sense;
+use robopt_model::{Policy, Sense};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{non_negative, one_of};
@@ -16,6 +16,7 @@ use crate::terminal::tell;
 
 const HEADERS: &str = "Your own headers";
 const MODELS: &str = "Models";
+const STAGES: &str = "Parameters and stages";
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Tables")]
@@ -66,13 +67,28 @@ pub(crate) struct InputArguments {
 
     /// A table of intervals or scenarios for the model's coefficients
     #[arg(long, value_name = "TABLE", help_heading = MODELS)]
-    pub(crate) uncertainty: Option<PathBuf>,
+    uncertainty: Option<PathBuf>,
     /// Make intervals without a table, such as 10% either way, on the objective or on --rows
     #[arg(long, value_name = "SHARE", help_heading = MODELS, allow_hyphen_values = true)]
     deviation: Option<Spelled<Deviation>>,
     /// The rows that --deviation applies to; '*' for all. May be repeated
     #[arg(long, value_name = "GLOB", help_heading = MODELS)]
     rows: Vec<String>,
+
+    /// The model's columns that are uncertain data, such as 'demand_*,price'
+    #[arg(long, value_name = "GLOBS", help_heading = STAGES)]
+    #[serde(default)]
+    parameters: Vec<String>,
+    /// The variables that are decided once all data are known
+    #[arg(long, value_name = "GLOBS", help_heading = STAGES)]
+    #[serde(default)]
+    adapt: Vec<String>,
+    /// A table `name,stage`. A variable knows the parameters of its own stage and earlier ones
+    #[arg(long, value_name = "TABLE", help_heading = STAGES)]
+    stages: Option<PathBuf>,
+    /// Whether later variables are the best response or follow a rule [default: exact where it applies]
+    #[arg(long, help_heading = STAGES, value_parser = one_of(&[Policy::Exact, Policy::Affine], Policy::name))]
+    policy: Option<Policy>,
 }
 
 impl InputArguments {
@@ -86,7 +102,12 @@ impl InputArguments {
 
     /// The files that are read for the instance in `file`.
     pub(crate) fn files<'a>(&'a self, file: &'a Path) -> impl Iterator<Item = &'a Path> {
-        [file].into_iter().chain(self.uncertainty.as_deref())
+        [file].into_iter().chain(self.tables())
+    }
+
+    /// The tables that the flags name.
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &Path> {
+        [&self.uncertainty, &self.stages].into_iter().filter_map(Option::as_deref)
     }
 
     pub(crate) fn options(&self) -> ReadOptions {
@@ -109,6 +130,10 @@ impl InputArguments {
         options.uncertainty = own.uncertainty;
         options.deviation = own.deviation.map(|spelled| spelled.value);
         options.rows = own.rows;
+        options.parameters = own.parameters;
+        options.adapt = own.adapt;
+        options.stages = own.stages;
+        options.policy = own.policy;
         options
     }
 }

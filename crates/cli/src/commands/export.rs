@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use robopt_counterparts::counterpart;
 use robopt_formats::{ModelFormat, model_to_text, write_atomically};
-use robopt_model::Limits;
+use robopt_model::{Limits, Sense};
 
 use crate::arguments::{ConceptArguments, InputArguments, non_negative};
 use crate::exit::{Exit, refuse};
@@ -65,6 +65,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<Exit> {
         counterpart(&instance, concept, &limits)?
     };
     let text = model_to_text(&model, format)?;
+    if format == ModelFormat::Mps && model.sense() == Sense::Max {
+        tell("notice: CBC ignores the OBJSENSE MAX of an MPS file; give it -max, or export as LP");
+    }
     match out {
         Some(out) => {
             write_atomically(&out, text)?;

@@ -1,21 +1,19 @@
 //! Intervals without a table: a share of each coefficient on either side of it.
 
-use robopt_model::Coefficients;
-
+use super::Model;
+use super::entries::{Entries, Position};
 use super::spelling::Spellings;
-use super::uncertain::intervals;
-use super::{Changes, Model};
 use crate::error::{listed, refuse};
 use crate::{Deviation, Error};
 
 /// Makes the objective uncertain, or the rows that match a pattern. The objective joins these only
 /// if it is named in full. Right-hand sides stay as they are.
-pub(super) fn changes(
+pub(super) fn entries(
     model: &Model,
     Deviation(share): Deviation,
     patterns: &[String],
     notices: &mut Vec<String>,
-) -> Result<Changes, Error> {
+) -> Result<Entries, Error> {
     let mut chosen = vec![false; model.rows.len()];
     let names = Spellings::new("row", &model.row_names);
     let mut objective = patterns.is_empty();
@@ -36,17 +34,16 @@ pub(super) fn changes(
     if !equalities.is_empty() {
         notices.push(format!("--deviation skips equalities: {skipped}"));
     }
-    let row = |i: usize| {
-        Ok((i, model.row(i, model.rows[i].columns.clone(), around(&model.rows[i].values, share)?)?))
+    let costs = model.objective.iter().enumerate().filter(|_| objective);
+    let of_row = |i: usize| {
+        let row = &model.rows[i];
+        row.columns.iter().zip(&row.values).map(move |(&j, value)| (Some(i), j, value))
     };
-    Ok(Changes {
-        objective: objective.then(|| around(&model.objective, share)).transpose()?,
-        rows: rows.into_iter().map(row).collect::<Result<_, Error>>()?,
-        ..Changes::default()
-    })
-}
-
-fn around(values: &[f64], share: f64) -> Result<Coefficients, Error> {
-    let end = |side: f64| values.iter().map(|value| value + side * share * value.abs()).collect();
-    intervals(end(-1.0), end(1.0), values.to_vec())
+    let all = costs.map(|(j, value)| (None, j, value)).chain(rows.into_iter().flat_map(of_row));
+    let mut entries = Entries::default();
+    for (row, j, &value) in all.filter(|(_, _, value)| **value != 0.0) {
+        entries.positions.push(Position { row, column: Some(j) });
+        entries.values.extend([value - share * value.abs(), value + share * value.abs(), value]);
+    }
+    Ok(entries)
 }

@@ -4,10 +4,12 @@ mod crossed;
 mod deviation;
 mod entries;
 mod format;
+mod instance;
 mod lp;
 mod mps;
 mod safe_names;
 mod spelling;
+mod staged;
 mod subject;
 mod uncertain;
 mod wide;
@@ -16,16 +18,13 @@ mod write;
 use robopt_model::{Coefficients, Instance, Kind, Row, Sense, Variable};
 
 pub use format::ModelFormat;
-use subject::Subject;
 pub use write::model_to_text;
 
-use crate::error::{listed, quoted, reading, refuse};
+use crate::Error;
+use crate::error::{listed, quoted, refuse};
 use crate::hash::IndexSet;
 use crate::name_list::NameList;
-use crate::options::TABLE_FLAGS;
-use crate::source::{Content, with_plain_line_ends};
-use crate::table::{Sheet, with_scenario_names};
-use crate::{Error, ReadOptions};
+use crate::source::with_plain_line_ends;
 
 /// Bounds and right-hand sides of this size or more are infinite.
 const INFINITE: f64 = 1e20;
@@ -42,6 +41,10 @@ pub(crate) struct Model {
     row_names: NameList,
     rows: Vec<Constraint>,
     products: Vec<Product>,
+    /// The columns that were taken out as parameters.
+    parameters: staged::Columns,
+    /// The coefficients that became parameters. Test data keep their order.
+    listed: staged::Listed,
 }
 
 /// A term with two columns, which makes sense if one of them is a parameter.
@@ -86,7 +89,7 @@ impl Model {
         notices: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let text = with_plain_line_ends(text);
-        let mut model = match format {
+        let model = match format {
             ModelFormat::Mps => mps::parse(&text, notices)?,
             ModelFormat::Lp => lp::parse(&text, notices)?,
         };
@@ -103,72 +106,7 @@ impl Model {
                 );
             }
         }
-        model.uncross(notices);
         Ok(model)
-    }
-
-    /// The instance, made uncertain as the options say. The notices about an uncertainty table go
-    /// to `table_notices`, under that table's name.
-    pub(crate) fn instance(
-        &self,
-        options: &ReadOptions,
-        notices: &mut Vec<String>,
-        table_notices: &mut Vec<String>,
-    ) -> Result<Instance, Error> {
-        let own: &[&str] = &["--sense", "--encoding"];
-        if let Some(Product { row, columns, line, .. }) = self.products.first() {
-            let [one, other] = columns.map(|j| quoted(&self.variable_names[j]));
-            let error = unsupported(&format!(
-                "quadratic terms such as {one} times {other} in {}",
-                self.describe_row(*row)
-            ));
-            return Err(error.at(format!("line {line}")));
-        }
-        let changes = match (&options.uncertainty, options.deviation) {
-            (Some(path), _) => {
-                let headers = &["--uncertainty", "--scenario", "--row", "--column"];
-                options.allow_only(&[own, headers, TABLE_FLAGS], "a model with --uncertainty")?;
-                reading(path, table_notices, |notices| {
-                    let content = Content::read(path, options.encoding, notices)?;
-                    let table = entries::read(
-                        &Subject::coefficients(self),
-                        content,
-                        Sheet::of_instance(options),
-                        options,
-                        notices,
-                    )?;
-                    uncertain::changes(self, table, notices)
-                })?
-            }
-            (None, Some(deviation)) => {
-                options
-                    .allow_only(&[own, &["--deviation", "--rows"]], "a model with --deviation")?;
-                deviation::changes(self, deviation, &options.rows, notices)?
-            }
-            (None, None) => {
-                options.allow_only(&[own], "a model without --uncertainty or --deviation")?;
-                Changes::default()
-            }
-        };
-        self.build(options.sense_for(self.sense)?, changes)
-    }
-
-    /// The model with the values of a table of test scenarios.
-    pub(crate) fn test_instance(
-        &self,
-        sense: Sense,
-        content: Content,
-        options: &ReadOptions,
-        notices: &mut Vec<String>,
-    ) -> Result<Instance, Error> {
-        let table = entries::read(
-            &Subject::coefficients(self),
-            content,
-            Sheet::of_test(options),
-            options,
-            notices,
-        )?;
-        self.build(sense, uncertain::changes(self, table, notices)?)
     }
 
     fn build(&self, sense: Sense, changes: Changes) -> Result<Instance, Error> {
@@ -182,11 +120,7 @@ impl Model {
         let instance = Instance::model(sense, self.variables.clone(), objective, rows)?
             .with_constant(self.constant)?
             .with_variable_names(self.variable_names.to_vec())?;
-        let instance = with_scenario_names(instance, changes.scenario_names)?;
-        match changes.probabilities.filter(|_| instance.kind() == Kind::Scenarios) {
-            Some(probabilities) => Ok(instance.with_probabilities(probabilities)?),
-            None => Ok(instance),
-        }
+        with_scenarios(instance, changes.scenario_names, changes.probabilities)
     }
 
     /// Row `i` with other coefficients.
@@ -215,6 +149,22 @@ impl Model {
             self.objective.push(0.0);
         }
         j
+    }
+}
+
+/// The instance with the names and the probabilities of a table's scenarios, if any differ.
+fn with_scenarios(
+    instance: Instance,
+    names: Option<Vec<String>>,
+    probabilities: Option<Vec<f64>>,
+) -> Result<Instance, Error> {
+    let Some(names) = names.filter(|_| instance.kind() != Kind::Certain) else {
+        return Ok(instance);
+    };
+    let instance = instance.with_scenario_names(names)?;
+    match probabilities {
+        Some(probabilities) => Ok(instance.with_probabilities(probabilities)?),
+        None => Ok(instance),
     }
 }
 

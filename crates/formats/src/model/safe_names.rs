@@ -91,7 +91,7 @@ fn safe_name(name: &str, format: ModelFormat) -> String {
 fn may_be_misread_in_lp(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     !name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        || matches!(lower.as_bytes(), [b'e'] | [b'e', b'e' | b'0'..=b'9', ..])
+        || matches!(lower.as_bytes(), [b'e'] | [b'e', b'e' | b'.' | b'0'..=b'9', ..])
         || lower.starts_with("inf")
         || lower.starts_with("nan")
         || lp::is_reserved(name)

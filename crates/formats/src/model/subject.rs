@@ -43,7 +43,6 @@ impl<'m> Subject<'m> {
         }
     }
 
-    #[expect(dead_code)]
     pub(super) fn parameters(model: &'m Model, names: &'m NameList) -> Self {
         let columns = Spellings::new("parameter", names);
         Self { columns, parameters: Some(names), ..Self::coefficients(model) }

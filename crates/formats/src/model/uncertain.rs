@@ -88,11 +88,7 @@ impl<'t> Overlay<'t> {
 }
 
 /// Intervals as coefficients, which are certain if none has any width.
-pub(super) fn intervals(
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    nominal: Vec<f64>,
-) -> Result<Coefficients, Error> {
+fn intervals(lower: Vec<f64>, upper: Vec<f64>, nominal: Vec<f64>) -> Result<Coefficients, Error> {
     if lower == upper {
         return certain(lower);
     }
@@ -104,7 +100,7 @@ pub(super) fn intervals(
 /// The objective and the rows that a table changes.
 pub(super) fn changes(
     model: &Model,
-    table: Entries,
+    table: &Entries,
     notices: &mut Vec<String>,
 ) -> Result<Changes, Error> {
     let (mut changes, mut outside, mut size) = (Changes::default(), Vec::new(), 0);
@@ -112,7 +108,7 @@ pub(super) fn changes(
     listed.sort_by_key(|(position, _)| position.row);
     let mut places = vec![0; model.variables.len()];
     for listed in listed.chunk_by(|one, next| one.0.row == next.0.row) {
-        let overlay = Overlay::new(model, &table, listed, &mut places);
+        let overlay = Overlay::new(model, table, listed, &mut places);
         size += overlay.own.len();
         let values = match &table.scenarios {
             None => overlay.intervals(&mut outside)?,
@@ -126,15 +122,19 @@ pub(super) fn changes(
             Some(i) => changes.rows.push((i, overlay.into_row(model, i, values)?)),
         }
     }
-    if let Some(first) = outside.first() {
-        let more = match outside.len() - 1 {
-            0 => String::new(),
-            more => format!(" and of {more} more"),
-        };
-        notices.push(format!(
-            "the model's value of {}{more} is outside its interval; the midpoint is nominal instead",
-            model.describe(*first)
-        ));
-    }
-    Ok(Changes { scenario_names: table.scenarios, probabilities: table.probabilities, ..changes })
+    notices.extend(outside_notice(model, &outside));
+    let (scenario_names, probabilities) = (table.scenarios.clone(), table.probabilities.clone());
+    Ok(Changes { scenario_names, probabilities, ..changes })
+}
+
+/// The notice of the model's values that their intervals exclude.
+pub(super) fn outside_notice(model: &Model, outside: &[Position]) -> Option<String> {
+    let first = model.describe(*outside.first()?);
+    let more = match outside.len() - 1 {
+        0 => String::new(),
+        more => format!(" and of {more} more"),
+    };
+    Some(format!(
+        "the model's value of {first}{more} is outside its interval; the midpoint is nominal instead"
+    ))
 }

@@ -6,6 +6,7 @@ mod held_out;
 mod json;
 mod models;
 mod plans;
+mod stages;
 mod support;
 mod tables;
 mod uncertainty;

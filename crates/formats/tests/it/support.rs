@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 use robopt_formats::{Error, Loaded, ReadOptions, read_instance};
-use robopt_model::{Instance, Sense};
+use robopt_model::{Instance, Policy, Sense};
 
 /// Calls `read` on a file of this name and contents.
 pub(crate) fn with_file<T>(
@@ -46,6 +46,11 @@ pub(crate) fn options(flags: &str) -> ReadOptions {
             "--totals" => options.totals = value.parse().ok(),
             "--deviation" => options.deviation = value.parse().ok(),
             "--rows" => options.rows.extend(text),
+            "--parameters" => options.parameters.extend(text),
+            "--adapt" => options.adapt.extend(text),
+            "--policy" => {
+                options.policy = Some(if value == "exact" { Policy::Exact } else { Policy::Affine })
+            }
             flag => panic!("unknown flag {flag}"),
         }
     }

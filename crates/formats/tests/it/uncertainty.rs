@@ -143,7 +143,7 @@ fn faulty_tables_are_refused() {
             "land,corn,1,2\nland,corn,1,3",
             "`corn` in row `land` is listed twice, on line 2 and on line 3",
         ),
-        ("mix,corn,1,2", "line 2: row `mix` is an equality"),
+        ("mix,corn,1,2", "line 2: row `mix` is an uncertain equality … --adapt 'beans'"),
         ("objective,RHS,1,2", "has no right-hand side"),
     ];
     for (rows, parts) in cases {

@@ -1,5 +1,6 @@
 //! `robopt solve`: one instance, one concept.
 
+mod stages;
 mod text;
 
 use std::path::PathBuf;

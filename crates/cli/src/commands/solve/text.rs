@@ -5,6 +5,7 @@ use robopt_model::{
     WorstCase, WorstCaseView,
 };
 
+use super::stages;
 use crate::layout::{Table, lines, number, paragraphs, percent, short_number};
 
 /// How many of a model's uncertain constraint coefficients are listed.
@@ -12,9 +13,15 @@ const MOST_COEFFICIENTS: usize = 20;
 
 pub(super) fn describe(instance: &Instance, concept: Concept, outcome: &Outcome) -> String {
     let mut parts = vec![facts(instance, concept, outcome)];
-    if let Some(solution) = &outcome.solution {
-        parts.push(plan_table(instance, solution));
-        parts.extend(worst_rows(instance, solution));
+    match (&outcome.solution, instance.parametric()) {
+        (Some(solution), Some(parametric)) => {
+            parts.extend(stages::describe(instance, parametric, solution))
+        }
+        (Some(solution), None) => {
+            parts.push(plan_table(instance, solution));
+            parts.extend(worst_rows(instance, solution));
+        }
+        (None, _) => {}
     }
     parts.push(lines(outcome.notes.iter().map(|note| format!("Note: {note}"))));
     paragraphs(parts)
@@ -33,6 +40,7 @@ fn facts(instance: &Instance, concept: Concept, outcome: &Outcome) -> String {
     let mut table = Table::new();
     for (name, fact) in [
         ("Concept", Some(concept.to_string())),
+        ("Policy", instance.parametric().and_then(|own| stages::policy(own, concept))),
         ("Status", Some(status(outcome))),
         ("Route", route(instance, outcome)),
         ("Value", outcome.value().map(value)),

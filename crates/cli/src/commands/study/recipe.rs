@@ -102,7 +102,7 @@ impl Recipe {
         let mut settings: Settings = serde_json::from_value(serde_json::to_value(self)?)?;
         let unset = [Value::Null, Value::Bool(false), Value::Array(Vec::new())];
         settings.retain(|_, value| !unset.contains(value));
-        for file in self.comparison.files().chain(self.input.uncertainty.as_deref()) {
+        for file in self.comparison.files().chain(self.input.tables()) {
             let Some(sha256) = digest(file) else { refuse!("{} cannot be read", file.display()) };
             settings.insert(format!("sha256 of {}", file.display()), sha256.into());
         }

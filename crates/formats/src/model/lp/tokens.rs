@@ -46,6 +46,7 @@ const OTHER_READERS_WORDS: &[&str] = &[
     "sos2",
     "delayed",
     "problem",
+    "scenario",
 ];
 
 /// The comment that Gurobi starts its files with.
