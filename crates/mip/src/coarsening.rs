@@ -1,6 +1,6 @@
-//! Loosens a row into one that has no detail finer than CBC's tolerances.
+//! Loosens a row into one that has no detail finer than a solver's tolerances.
 //!
-//! CBC does not merely let through points that break a row by a hair. When its relaxation accepts
+//! Branch and cut does not merely let through points that break a row by a hair. When its relaxation accepts
 //! such a point and its final check does not, it drops the whole node, and then proves a wrong
 //! optimum or calls a feasible program infeasible. Nearly equal coefficients do the same through
 //! nearly singular bases. A coarse row keeps every true point, and the search cuts off the false
@@ -8,7 +8,8 @@
 
 use robopt_model::Variable;
 
-use crate::scaling::ScaledRow;
+use crate::program::Range;
+use crate::tolerances::{COMPUTED_ROUNDING, CUT_OFF_DECIMALS, NEARLY_EQUAL, SIGNIFICANCE};
 
 /// The largest whole coefficient for which a miss of 1 is still far beyond the tolerance.
 const LARGEST_WHOLE: f64 = 1e6;
@@ -16,11 +17,8 @@ const LARGEST_WHOLE: f64 = 1e6;
 /// The number of steps that a row of other numbers is rounded to.
 const STEPS: f64 = 131_072.0;
 
-/// Coefficients are nearly equal if they differ by less than this share of the row's largest.
-const NEAR: f64 = 5e-7;
-
 /// Coarsens `row`. It gains false points only if it is `repairable`, by covers or by exclusion.
-pub(crate) fn coarsen(row: &mut ScaledRow, variables: &[Variable], repairable: bool) {
+pub(crate) fn coarsen(row: &mut Range, variables: &[Variable], repairable: bool) {
     let all = |test: fn(&Variable) -> bool| row.terms.iter().all(|term| test(&variables[term.0]));
     let (integer, binary) = (all(|variable| variable.integer), all(Variable::is_binary));
     let largest = row.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
@@ -35,33 +33,33 @@ pub(crate) fn coarsen(row: &mut ScaledRow, variables: &[Variable], repairable: b
         (0..row.terms.len()).for_each(|i| lower_to(row, i, sign, (sign * row.terms[i].1).floor()));
         round_ends(row, 1.0);
     } else if repairable {
-        merge_near(row, variables, NEAR * largest);
+        merge_near(row, variables, NEARLY_EQUAL * largest);
     }
     row.terms.retain(|term| term.1 != 0.0);
 }
 
 /// The least power of ten that makes all coefficients whole, if they stay small.
-fn decimal_factor(row: &ScaledRow, largest: f64) -> Option<f64> {
-    let whole = |value: f64| (value - value.round()).abs() <= 1e-14 * value.abs();
+fn decimal_factor(row: &Range, largest: f64) -> Option<f64> {
+    let whole = |value: f64| (value - value.round()).abs() <= SIGNIFICANCE * value.abs();
     let factors = (0..=12).map(|digits| 10.0_f64.powi(digits));
     let mut small = factors.take_while(|factor| largest * factor <= LARGEST_WHOLE);
     small.find(|factor| row.terms.iter().all(|term| whole(term.1 * factor)))
 }
 
 /// Multiplies the ends by `factor`, and moves them in to the whole numbers that the row can reach.
-fn round_ends(row: &mut ScaledRow, factor: f64) {
-    let inward = |end: f64| (end + 1e-6 + 1e-12 * end.abs()).floor();
+fn round_ends(row: &mut Range, factor: f64) {
+    let inward = |end: f64| (end + 10.0 * CUT_OFF_DECIMALS + COMPUTED_ROUNDING * end.abs()).floor();
     (row.lower, row.upper) = (-inward(-row.lower * factor), inward(row.upper * factor));
 }
 
 /// 1 if lower coefficients loosen the row, and −1 if higher ones do.
-fn direction(row: &ScaledRow) -> f64 {
+fn direction(row: &Range) -> f64 {
     if row.upper.is_finite() { 1.0 } else { -1.0 }
 }
 
 /// Lowers `sign` times a binary variable's coefficient to `value`. A row with two ends makes room
 /// for that at its lower one.
-fn lower_to(row: &mut ScaledRow, i: usize, sign: f64, value: f64) {
+fn lower_to(row: &mut Range, i: usize, sign: f64, value: f64) {
     if sign > 0.0 {
         row.lower -= row.terms[i].1 - value;
     }
@@ -69,7 +67,7 @@ fn lower_to(row: &mut ScaledRow, i: usize, sign: f64, value: f64) {
 }
 
 /// Makes the coefficients of binary variables equal where they are within `near` of each other.
-fn merge_near(row: &mut ScaledRow, variables: &[Variable], near: f64) {
+fn merge_near(row: &mut Range, variables: &[Variable], near: f64) {
     let sign = direction(row);
     let binaries = (0..row.terms.len()).filter(|&i| variables[row.terms[i].0].is_binary());
     let mut order: Vec<(f64, usize)> = binaries.map(|i| (sign * row.terms[i].1, i)).collect();

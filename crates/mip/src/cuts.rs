@@ -1,12 +1,7 @@
 //! Rows that cut off a point: tangents of cones, covers of overfull rows, and outright exclusion.
 
 use crate::program::{Cone, Constraint, Linear, Program};
-
-/// A cone counts as broken where its norm exceeds its top by this share.
-const CONE_TOLERANCE: f64 = 1e-9;
-
-/// A member whose share of the norm is below this gets no tangent. It adds only the square.
-const NEGLIGIBLE: f64 = 1e-5;
+use crate::tolerances::{BROKEN_CONE, FLAT_TANGENT, OVERFULL};
 
 /// Starts a linear outer approximation of the program's cones, with a few tangents.
 ///
@@ -36,15 +31,29 @@ pub(crate) fn split_cones(program: &mut Program) {
 /// Adds the tangents in the direction of `point`: of every split cone, or of those that it breaks.
 pub(crate) fn touch(program: &mut Program, point: &[f64], only_broken: bool) {
     for c in 0..program.cones.len() {
+        let norm = program.cones[c].norm(point);
         let Cone { top, members, squares } = program.cones[c].clone();
-        let norm = members.iter().fold(0.0_f64, |norm, &member| norm.hypot(point[member]));
-        if norm == 0.0 || (only_broken && norm <= point[top] * (1.0 + CONE_TOLERANCE)) {
+        if norm == 0.0 || (only_broken && norm <= point[top] * (1.0 + BROKEN_CONE)) {
             continue;
         }
         for (i, (member, square)) in members.into_iter().zip(squares).enumerate() {
             let slope = point[member] / norm;
             let cuts = || slope * (2.0 * point[member] - slope * point[top]) > point[square];
-            if slope.abs() >= NEGLIGIBLE && (!only_broken || cuts()) {
+            if slope.abs() >= FLAT_TANGENT && (!only_broken || cuts()) {
+                add_tangent(program, c, i, slope);
+            }
+        }
+    }
+}
+
+/// Adds the tangents that the multipliers of the split cones stand for. With them, the rows alone
+/// give the bound that those multipliers show.
+pub(crate) fn support(program: &mut Program, multipliers: &[Vec<f64>]) {
+    for (c, cone) in multipliers.iter().enumerate() {
+        let norm = cone[1..].iter().fold(0.0_f64, |norm, &entry| norm.hypot(entry));
+        for (i, entry) in cone[1..].iter().enumerate() {
+            let slope = -entry / norm.max(cone[0]);
+            if slope.abs() >= FLAT_TANGENT {
                 add_tangent(program, c, i, slope);
             }
         }
@@ -66,7 +75,7 @@ pub(crate) fn exclude(program: &mut Program, binaries: &[usize], point: &[f64]) 
 
 /// For each row over binary variables that `point` overfills, forbids the choices that fill it.
 ///
-/// CBC's tolerance lets such points through, as with a packing that is slightly too heavy.
+/// A solver's tolerance lets such points through, as with a packing that is slightly too heavy.
 pub(crate) fn cover(program: &mut Program, point: &[f64]) {
     let covers: Vec<Vec<usize>> =
         program.rows.iter().filter_map(|row| culprits(program, row, point)).collect();
@@ -89,5 +98,5 @@ fn culprits(program: &Program, row: &Constraint, point: &[f64]) -> Option<Vec<us
     let excess = value - value.clamp(row.lower, row.upper);
     let binaries = row.sum.terms.iter().filter(|term| program.columns[term.0].variable.is_binary());
     let pushing = binaries.filter(|&&(j, a)| (a * excess > 0.0) == (point[j] == 1.0));
-    (excess.abs() > 1e-13 * row.sum.size(point)).then(|| pushing.map(|term| term.0).collect())
+    (excess.abs() > OVERFULL * row.sum.size(point)).then(|| pushing.map(|term| term.0).collect())
 }

@@ -25,18 +25,27 @@
 #[cfg(feature = "bundled-cbc")]
 extern crate cbc_src;
 
-mod cbc;
+mod backend;
+mod branch_and_bound;
+mod branching;
+mod certificate;
 mod coarsening;
-mod conic;
+mod continuous;
 mod cuts;
+mod double_double;
+mod magnitudes;
+mod presolve;
 mod program;
+mod referee;
 mod round;
 mod scaling;
 mod search;
 mod solve;
 mod tightening;
-mod worker;
+mod tolerances;
+mod verdict;
 
 pub use program::{Linear, Program};
-pub use search::{Ending, Known, Referee};
+pub use referee::{Known, Referee};
+pub use search::Ending;
 pub use solve::Answer;

@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use robopt_model::{Coefficients, Error, Instance, Row, Sense, Variable};
 
+use crate::double_double::DoubleDouble;
+
 /// A sum of multiples of variables, and a constant. A variable may appear more than once.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Linear {
@@ -45,6 +47,13 @@ impl Linear {
         self.terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() + self.constant
     }
 
+    /// The value without the rounding errors of summing, which large terms that cancel would leave.
+    pub(crate) fn precise_value(&self, point: &[f64]) -> DoubleDouble {
+        let terms = self.terms.iter().filter(|term| point[term.0] != 0.0);
+        terms.map(|&(j, a)| DoubleDouble::product(a, point[j])).sum::<DoubleDouble>()
+            + self.constant.into()
+    }
+
     /// The sum of the sizes of the terms at `point`, to which rounding errors are proportional.
     pub(crate) fn size(&self, point: &[f64]) -> f64 {
         self.terms.iter().map(|&(j, a)| (a * point[j]).abs()).sum()
@@ -82,6 +91,14 @@ pub(crate) struct Constraint {
     pub(crate) upper: f64,
 }
 
+/// `lower ≤ terms ≤ upper`, as a solver gets it.
+#[derive(Clone, Debug)]
+pub(crate) struct Range {
+    pub(crate) terms: Vec<(usize, f64)>,
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+}
+
 /// `‖members‖₂ ≤ top`.
 #[derive(Clone, Debug)]
 pub(crate) struct Cone {
@@ -89,6 +106,17 @@ pub(crate) struct Cone {
     pub(crate) members: Vec<usize>,
     /// Once the cone is approximated, a variable for each member's square over the top.
     pub(crate) squares: Vec<usize>,
+}
+
+impl Cone {
+    /// The top, and then the members.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = usize> + '_ {
+        std::iter::once(self.top).chain(self.members.iter().copied())
+    }
+
+    pub(crate) fn norm(&self, point: &[f64]) -> f64 {
+        self.members.iter().fold(0.0, |norm, &j| norm.hypot(point[j]))
+    }
 }
 
 /// A minimisation. Variables are numbered from 0 in the order in which they are added.
@@ -108,7 +136,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// The most non-zeros that a search hands to CBC, which needs about 200 bytes for each.
+    /// The most non-zeros that a search hands to a solver, which needs about 200 bytes for each.
     pub const MOST_NONZEROS: usize = 2_500_000;
 
     /// Adds a variable and returns its number.
@@ -119,8 +147,7 @@ impl Program {
 
     /// Adds a continuous variable that only serves a reformulation, and returns its number.
     ///
-    /// Give the tightest bounds that are known. The variable is scaled by them, and CBC has been
-    /// seen to prove a wrong optimum where such a variable was free.
+    /// Give the tightest bounds that are known. The variable is scaled by them.
     pub fn add_auxiliary(&mut self, name: impl Into<String>, lower: f64, upper: f64) -> usize {
         let variable = Variable::continuous(lower, upper.max(lower));
         self.columns.push(Column { name: name.into(), variable, auxiliary: true });
@@ -200,6 +227,32 @@ impl Program {
         Instance::model(sense, variables, Coefficients::certain(costs)?, rows)?
             .with_constant(sense.sign() * self.objective.constant + 0.0)?
             .with_variable_names(distinct(self.columns.iter().map(|column| &column.name)))
+    }
+
+    pub(crate) fn bounds(&self) -> Vec<Variable> {
+        self.columns.iter().map(|column| column.variable).collect()
+    }
+
+    /// The bounds, with the integer variables fixed at their values in `point`.
+    pub(crate) fn bounds_at(&self, point: &[f64]) -> Vec<Variable> {
+        let at = |(column, &value): (&Column, &f64)| match column.variable.integer {
+            true => Variable::integer(value, value),
+            false => column.variable,
+        };
+        self.columns.iter().zip(point).map(at).collect()
+    }
+
+    /// Whether variable `j` is the user's own and not binary, so that its size is not known.
+    pub(crate) fn is_general(&self, j: usize) -> bool {
+        let Column { variable, auxiliary, .. } = &self.columns[j];
+        !auxiliary && !variable.is_binary() && variable.lower < variable.upper
+    }
+
+    /// Whether all variables are binary, but for auxiliary ones whose errors a search can repair.
+    pub(crate) fn is_binary(&self) -> bool {
+        let plain =
+            |j: usize| !self.is_general(j) && (self.excludable || !self.columns[j].auxiliary);
+        (0..self.columns.len()).all(plain)
     }
 
     pub(crate) fn has_integers(&self) -> bool {

@@ -9,11 +9,17 @@ use std::collections::HashSet;
 
 use robopt_model::{Error, Limits, Stop};
 
-use crate::cuts;
+use crate::certificate::stays_in_cones;
 use crate::program::{Linear, Program};
-use crate::round::{self, Part, Round};
+use crate::referee::{Keeper, Known, Referee};
+use crate::round::{self, Round, Rounds};
+use crate::tolerances::{
+    COARSEST, CONTINUOUS_GAP, CUT_OFF_DECIMALS, DISCRETE_GAP, IMPLIED_MARGIN, INTEGRALITY,
+    SAFETY_FACTOR, WHOLE_STEP,
+};
+use crate::{certificate, continuous, cuts, presolve};
 
-/// CBC first gets this many nodes. That yields a plan early, which is kept if a later call has to
+/// Branch and cut first gets this many nodes. That yields a plan early, which is kept if a later call has to
 /// be abandoned, and it spares a proof for a program that still lacks rows.
 const FIRST_NODES: u64 = 300;
 
@@ -22,58 +28,6 @@ const RELAXED_ROUNDS: usize = 12;
 
 /// The most times that the same integer values may come up before the search gives up on them.
 const MOST_REPEATS: usize = 200;
-
-/// The gap, as a share of the value, that counts as none where binary variables decide the value.
-const DISCRETE_GAP: f64 = 1e-11;
-
-/// The same where continuous variables count, which meet their rows only to a tolerance.
-const CONTINUOUS_GAP: f64 = 1e-6;
-
-/// A bound is only trusted if the solver saw differences of this share of the value.
-const COARSEST: f64 = 1e-8;
-
-/// A bound that is not trusted is lowered by this many times the resolution.
-const DOUBT: f64 = 100.0;
-
-/// The true value of a plan.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Known {
-    /// The value, in the units of the program's objective.
-    pub value: f64,
-    /// The size of the numbers that it was computed from, which sets its rounding error.
-    pub size: f64,
-}
-
-impl Known {
-    /// A share of the value, and a hundredth of that share of the size.
-    fn tolerance(self, share: f64) -> f64 {
-        share * (self.value.abs() + 0.01 * self.size)
-    }
-}
-
-/// Knows the real problem, of which a program is a relaxation, and keeps the best plan.
-pub trait Referee {
-    /// The value of the best plan so far, wherever it came from.
-    fn best(&self) -> Option<Known>;
-
-    /// Values a point whose integer variables are whole, and keeps it if it is the best so far.
-    /// Returns the limit that kept it from an exact verdict, if one did.
-    fn consider(&mut self, point: &[f64], limits: &Limits) -> Result<Option<Stop>, Error>;
-
-    /// Adds rows of the real problem that `point` breaks, and any variables that they need. The
-    /// point may be fractional.
-    fn extend(
-        &mut self,
-        _program: &mut Program,
-        _point: &[f64],
-        _limits: &Limits,
-    ) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// The binary variables whose values settle the verdict on a point, if there are such.
-    fn deciding(&self) -> Option<Vec<usize>>;
-}
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,8 +45,14 @@ impl Program {
     pub fn search(mut self, referee: &mut dyn Referee, limits: &Limits) -> Result<Ending, Error> {
         let deciding = referee.deciding();
         self.excludable = deciding.is_some();
+        presolve::drop_negligible(&mut self);
+        let crossed = self.columns.iter().any(|x| x.variable.lower > x.variable.upper)
+            || self.rows.iter().any(|row| row.lower > row.upper);
+        let bound = if crossed { f64::INFINITY } else { self.range(&self.objective).0 };
         let mut search = Search {
-            bound: self.range(&self.objective).0,
+            bound,
+            checked_bound: bound,
+            rounds: Rounds::default(),
             deciding,
             program: self,
             referee,
@@ -107,19 +67,31 @@ impl Program {
     }
 }
 
+/// Which part of a program to solve.
+#[derive(Clone, Copy)]
+enum Part {
+    /// The rows, without integrality.
+    Linear,
+    /// The rows and integrality, with at most this many nodes.
+    Integer(Option<u64>),
+}
+
 struct Search<'a> {
     program: Program,
     referee: &'a mut dyn Referee,
     deciding: Option<Vec<usize>>,
     limits: &'a Limits,
     work: u64,
+    rounds: Rounds,
     bound: f64,
+    /// The best bound that does not rest on the word of branch and cut.
+    checked_bound: f64,
     /// The resolution of the round that gave the bound.
     resolution: f64,
     /// How far above the best value points are still sought, where the solver is too coarse to rank
     /// them. The referee then sees them one by one.
     margin: f64,
-    /// With cones: the program before any cut, for Clarabel.
+    /// With cones: the program before any cut, for the interior-point method.
     uncut: Option<Program>,
 }
 
@@ -135,7 +107,17 @@ impl Search<'_> {
         {
             return Ok(stop);
         }
-        self.close()
+        let stop = self.close()?;
+        let failed = stop == Stop::Numerical || self.is_contradicted();
+        if failed && self.program.has_integers() && !self.program.is_binary() {
+            if self.is_contradicted() {
+                (self.bound, self.resolution) = (self.checked_bound, 0.0);
+            }
+            self.margin = 0.0;
+            self.rounds.distrust_branch_and_cut();
+            return self.close();
+        }
+        Ok(stop)
     }
 
     /// Solves the cone program without integrality, and starts the outer approximation there.
@@ -143,26 +125,70 @@ impl Search<'_> {
         if let Some(stop) = self.finished() {
             return Ok(Some(stop));
         }
-        let round = round::solve(&self.program, Part::Conic(None), None, &self.remaining())?;
-        self.work += round.work;
-        if round.stop == Stop::Unbounded {
-            return self.unbounded_or_infeasible().map(Some);
-        }
-        let integers = self.program.has_integers();
-        // Clarabel's bound is too rough to settle a discrete problem, and CBC can do without it.
-        if !integers && (round.point.is_some() || self.referee.best().is_none()) {
-            self.raise_bound(&round, None);
-        }
         let original = self.program.clone();
         cuts::split_cones(&mut self.program);
-        if let Some(point) = &round.point {
-            cuts::touch(&mut self.program, point, false);
-            if !integers {
-                self.consider_interior(point)?;
+        self.uncut = Some(original);
+        match self.solve_cones(None)? {
+            Stop::Unbounded => self.unbounded_or_infeasible().map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Solves the cone program, and adds the tangents at its optimum. Integer variables are fixed
+    /// at their values in `near`, or else relaxed.
+    fn solve_cones(&mut self, near: Option<&[f64]>) -> Result<Stop, Error> {
+        let Some(original) = &self.uncut else { return Ok(Stop::Proof) };
+        let conic = round::conic(original, near, &self.remaining())?;
+        let integers = original.has_integers();
+        self.work += conic.round.work;
+        match conic.points.last() {
+            Some(point) if conic.round.stop != Stop::Proof || integers => {
+                cuts::touch(&mut self.program, point, false);
+            }
+            _ => {}
+        }
+        if conic.points.is_empty() || !integers {
+            cuts::support(&mut self.program, &conic.multipliers);
+        }
+        if near.is_some() || !integers {
+            self.consider_interior(&conic.points)?;
+        }
+        // Its bound is too rough to settle a discrete problem, which can do without it.
+        if !integers {
+            self.raise_bound(&conic.round, None);
+        }
+        Ok(conic.round.stop)
+    }
+
+    /// Adds tangents against a ray of the outer approximation, and says whether it left a cone.
+    fn cut_off_ray(&mut self, round: &Round) -> bool {
+        let rows = self.program.rows.len();
+        if let Some(ray) = &round.ray
+            && !stays_in_cones(&self.program, ray, CUT_OFF_DECIMALS)
+        {
+            cuts::touch(&mut self.program, ray, true);
+        }
+        self.program.rows.len() > rows
+    }
+
+    /// Solves a part of the program, with enough tangents that it is only unbounded if the cone
+    /// program is.
+    fn solve(&mut self, part: Part) -> Result<Round, Error> {
+        let cutoff = self.referee.best().map(|best| best.value + self.margin);
+        for _ in 0..MOST_REPEATS {
+            let (program, limits) = (&self.program, &self.remaining());
+            let round = match part {
+                Part::Integer(nodes) if program.has_integers() => {
+                    self.rounds.integer(program, cutoff, nodes, limits)?
+                }
+                _ => self.rounds.linear(program, cutoff, limits)?,
+            };
+            self.work += round.work;
+            if !self.cut_off_ray(&round) {
+                return Ok(round);
             }
         }
-        self.uncut = Some(original);
-        Ok(None)
+        Ok(Round::stopped(Stop::Numerical))
     }
 
     /// Gets a bound, and cheap rows, from the linear relaxation.
@@ -172,7 +198,7 @@ impl Search<'_> {
                 return Ok(Some(stop));
             }
             let round = self.solve(Part::Linear)?;
-            if round.stop == Stop::Unbounded && self.bound == f64::NEG_INFINITY {
+            if round.stop == Stop::Unbounded {
                 return self.unbounded_or_infeasible().map(Some);
             }
             self.raise_bound(&round, self.referee.best());
@@ -209,18 +235,19 @@ impl Search<'_> {
             if let Some(stop) = self.finished().or(undecided) {
                 return Ok(stop);
             }
-            let paused = round.stop == Stop::WorkLimit && nodes.is_some();
+            let paused = round.paused;
             match round.stop {
                 Stop::Unbounded => return self.unbounded_or_infeasible(),
                 // With the new plan as its cutoff, the next round may be finer.
                 Stop::Proof if !trusted && self.referee.best() != cutoff => continue,
                 Stop::Proof if trusted => {}
                 Stop::Proof if self.deciding.is_none() => return Ok(Stop::Numerical),
-                Stop::Proof if self.margin < DOUBT * round.resolution => {
-                    self.margin = 2.0 * DOUBT * round.resolution;
+                Stop::Proof if self.margin < SAFETY_FACTOR * round.resolution => {
+                    self.margin = 2.0 * SAFETY_FACTOR * round.resolution;
                     continue;
                 }
                 Stop::Proof => {}
+                Stop::Numerical if round.point.is_some() && self.uncut.is_some() => {}
                 _ if paused => {}
                 stop => return Ok(stop),
             }
@@ -245,16 +272,10 @@ impl Search<'_> {
         cuts::cover(&mut self.program, point);
         self.referee.extend(&mut self.program, point, self.limits)?;
         let stuck = self.program.rows.len() == rows;
-        if let Some(original) = &self.uncut {
+        if self.uncut.is_some() {
             cuts::touch(&mut self.program, point, true);
-            if fresh && original.has_integers() {
-                let fixed = Part::Conic(Some(point));
-                let round = round::solve(original, fixed, None, &self.remaining())?;
-                self.work += round.work;
-                if let Some(point) = &round.point {
-                    cuts::touch(&mut self.program, point, false);
-                    self.consider_interior(point)?;
-                }
+            if fresh {
+                self.solve_cones(Some(point))?;
             }
         }
         if let Some(binaries) = &self.deciding
@@ -265,27 +286,19 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Shows the referee a point of Clarabel's, whose zeros come out as tiny numbers. They are
-    /// cleared if the plan is as good without them.
-    fn consider_interior(&mut self, point: &[f64]) -> Result<(), Error> {
-        let claimed = Known { value: self.program.objective.value(point), size: 0.0 };
-        let largest = point.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0);
-        for tiny in [1e-6 * largest, 1e-8 * largest, 0.0] {
-            let cleared = point.iter().map(|&value| if value.abs() < tiny { 0.0 } else { value });
-            self.referee.consider(&cleared.collect::<Vec<_>>(), self.limits)?;
-            let enough = claimed.value + claimed.tolerance(0.1 * CONTINUOUS_GAP);
+    /// Shows the referee an interior point, whose zeros come out as tiny numbers. Ever fewer of them
+    /// are cleared in `points`, until the plan is as good as the last.
+    fn consider_interior(&mut self, points: &[Vec<f64>]) -> Result<(), Error> {
+        let Some(raw) = points.last() else { return Ok(()) };
+        let claimed = Known { value: self.program.objective.value(raw), size: 0.0 };
+        let enough = claimed.value + claimed.tolerance(0.1 * CONTINUOUS_GAP);
+        for point in points {
+            self.referee.consider(point, self.limits)?;
             if self.referee.best().is_some_and(|best| best.value <= enough) {
                 break;
             }
         }
         Ok(())
-    }
-
-    fn solve(&mut self, part: Part) -> Result<Round, Error> {
-        let cutoff = self.referee.best().map(|best| best.value + self.margin);
-        let round = round::solve(&self.program, part, cutoff, &self.remaining())?;
-        self.work += round.work;
-        Ok(round)
     }
 
     /// Takes over a round's bound, and says whether the round was fine enough for it to stand as
@@ -294,18 +307,24 @@ impl Search<'_> {
         let Some(bound) = round.bound else { return true };
         let known = self.referee.best().unwrap_or(Known { value: bound, size: 0.0 });
         let share = if self.deciding.is_some() { COARSEST } else { CONTINUOUS_GAP };
-        let trusted =
-            round.resolution <= known.tolerance(share) || round.resolution <= self.negligible();
+        let trusted = (round.checked && self.program.blur == 0.0)
+            || round.resolution <= known.tolerance(share)
+            || round.resolution <= self.negligible();
         let (bound, resolution) = if trusted {
             (bound, round.resolution)
         } else {
-            (bound - DOUBT * round.resolution, 0.0)
+            (bound - SAFETY_FACTOR * round.resolution, 0.0)
         };
-        let slip = 0.01 + 1e-9 * bound.abs().min(f64::MAX) + DOUBT * round.resolution;
+        let slip = 1.0 - WHOLE_STEP
+            + IMPLIED_MARGIN * bound.abs().min(f64::MAX)
+            + SAFETY_FACTOR * round.resolution;
         let bound =
             if self.program.whole_optimum { bound.max((bound - slip).ceil()) } else { bound };
         // Points that were excluded may lie below the round's bound, but not below its cutoff.
         let bound = cutoff.map_or(bound, |cutoff| bound.min(cutoff.value));
+        if round.checked {
+            self.checked_bound = self.checked_bound.max(bound);
+        }
         if bound >= self.bound {
             (self.bound, self.resolution) = (bound, resolution);
         }
@@ -338,48 +357,51 @@ impl Search<'_> {
         }
     }
 
+    /// Whether a plan beats the bound, so that a solver was wrong.
+    fn is_contradicted(&self) -> bool {
+        self.referee.best().is_some_and(|best| {
+            self.bound > best.value + best.tolerance(CONTINUOUS_GAP).max(self.resolution)
+        })
+    }
+
     fn ending(&self, stop: Stop) -> Ending {
         let bound = self.bound.is_finite().then_some(self.bound);
         let Some(best) = self.referee.best() else { return Ending { stop, bound } };
-        if self.bound > best.value + best.tolerance(CONTINUOUS_GAP).max(self.resolution) {
-            // A plan beats the bound, so a solver was wrong.
+        if self.is_contradicted() {
             return Ending { stop: Stop::Numerical, bound: None };
         }
         let bound = if stop == Stop::Proof { Some(best.value) } else { bound };
         Ending { stop, bound: bound.map(|bound| bound.min(best.value)) }
     }
 
-    /// Settles a program whose relaxation has no optimum, by looking for any point at all.
+    /// Settles a program whose relaxation has a ray, by looking for any point at all.
     fn unbounded_or_infeasible(&mut self) -> Result<Stop, Error> {
-        let mut aimless = self.program.clone();
-        if let Some(best) = self.referee.best() {
-            aimless.add_limit("cutoff", aimless.objective.clone(), best.value);
+        if self.bound > f64::NEG_INFINITY {
+            return Ok(Stop::Numerical);
         }
+        if self.referee.best().is_some() {
+            return Ok(Stop::Unbounded);
+        }
+        let mut aimless = self.uncut.as_ref().unwrap_or(&self.program).clone();
         aimless.minimise(Linear::default());
-        let answer = aimless.solve(&self.remaining())?;
-        Ok(match (answer.point, answer.stop) {
-            (Some(_), _) if self.bound > f64::NEG_INFINITY => Stop::Numerical,
-            (Some(_), _) => Stop::Unbounded,
-            (None, Stop::Proof) => {
-                self.bound = self.referee.best().map_or(f64::INFINITY, |best| best.value);
-                Stop::Proof
-            }
-            (None, stop) => stop,
-        })
+        let admits = |point: &[f64]| certificate::is_tolerable(&aimless, point);
+        let mut keeper = Keeper { program: &aimless, admits: &admits, best: None };
+        let stop = aimless.clone().search(&mut keeper, &self.remaining())?.stop;
+        if keeper.best.is_none() && stop == Stop::Proof {
+            self.bound = f64::INFINITY;
+        }
+        Ok(if keeper.best.is_some() { Stop::Unbounded } else { stop })
     }
 
     fn remaining(&self) -> Limits {
-        match self.limits.work() {
-            Some(work) => self.limits.clone().with_work(work.saturating_sub(self.work)),
-            None => self.limits.clone(),
-        }
+        continuous::after(self.limits, self.work)
     }
 
     /// The point with its integer variables rounded, if they are all close to whole.
     fn rounded(&self, point: &[f64]) -> Option<Vec<f64>> {
         let values = self.program.columns.iter().zip(point).map(|(column, &value)| {
             let whole = if column.variable.integer { value.round() + 0.0 } else { value };
-            ((whole - value).abs() <= 1e-9).then_some(whole)
+            ((whole - value).abs() <= INTEGRALITY).then_some(whole)
         });
         values.collect()
     }

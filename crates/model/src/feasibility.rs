@@ -4,11 +4,14 @@ use std::fmt;
 
 use robopt_uncertainty::dot;
 
-use crate::{Harm, Instance, Plan, Region, Row, Scenario, Structure};
+use crate::{Case, Harm, Instance, Plan, Region, Row, Scenario, Structure};
 
-/// A model's row or bound may be missed by this share of its size, or by this much if its size is
-/// below 1. A row's size is its largest term or end.
+/// A model's bound may be missed by this share of its size, and a row by this share of its largest
+/// continuous term. Smaller sizes count as 1, or as the sum of a row's coefficients if that is less.
 const MODEL_TOLERANCE: f64 = 1e-6;
+
+/// The share of its terms by which a search over a row of binary variables may be off.
+const BINARY_ROUNDING: f64 = 1e-11;
 
 /// A rule that a plan breaks.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,9 +19,9 @@ const MODEL_TOLERANCE: f64 = 1e-6;
 pub struct Violation {
     /// The name of the row or variable.
     pub name: String,
-    /// The value that the plan gives it.
+    /// The value that the plan gives it. For a row, that is its left-hand side.
     pub value: f64,
-    /// The nearest value that is allowed.
+    /// The nearest value that is allowed, in the case that breaks the rule.
     pub limit: f64,
 }
 
@@ -77,8 +80,12 @@ impl Instance {
         let point = row.point(plan);
         let ends = [(Harm::High, row.upper()), (Harm::Low, row.lower())];
         ends.into_iter().filter(|(_, end)| end.is_finite()).find_map(|(harm, _)| {
-            let value = row.coefficients().worst(&point, region, harm).value;
-            self.judge(row, &point, value)
+            let worst = row.coefficients().worst(&point, region, harm);
+            let values = match &worst.case {
+                Case::Scenario(k) => row.coefficients().scenario(*k),
+                Case::Values(values) => values,
+            };
+            self.judge(row, values, &point, worst.value)
         })
     }
 
@@ -104,21 +111,54 @@ impl Instance {
         }
     }
 
-    fn violation_with(&self, row: &Row, values: &[f64], plan: &Plan) -> Option<Violation> {
+    /// How `plan` breaks one of this instance's rows when its coefficients have these `values`, if
+    /// it does.
+    ///
+    /// # Panics
+    /// If the plan lacks one of the row's columns, or `values` one of its coefficients.
+    pub fn violation_with(&self, row: &Row, values: &[f64], plan: &Plan) -> Option<Violation> {
         let point = row.point(plan);
-        self.judge(row, &point, dot(values, &point))
+        self.judge(row, values, &point, dot(values, &point))
     }
 
-    fn judge(&self, row: &Row, point: &[f64], value: f64) -> Option<Violation> {
+    fn judge(&self, row: &Row, values: &[f64], point: &[f64], value: f64) -> Option<Violation> {
         let (lower, upper) = self.row_limits(row);
         if (lower..=upper).contains(&value) {
             return None;
         }
         let limit = value.clamp(row.lower(), row.upper());
-        let terms = row.coefficients().nominal().iter().zip(point).map(|(a, x)| (a * x).abs());
-        let size = terms.fold(limit.abs().max(1.0), f64::max);
-        let tolerated = *self.structure() == Structure::Model
-            && (value - limit).abs() <= MODEL_TOLERANCE * size;
-        (!tolerated).then(|| Violation { name: row.name().to_owned(), value, limit })
+        if *self.structure() == Structure::Model
+            && (value - limit).abs() <= self.tolerance(row, values, point, limit)
+        {
+            return None;
+        }
+        let shift = if row.has_shift() { values[row.columns().len()] } else { 0.0 };
+        Some(Violation { name: row.name().to_owned(), value: value + shift, limit: limit + shift })
+    }
+
+    /// How far a model's row may miss its `limit`.
+    ///
+    /// Integer variables are exact, so their terms excuse nothing but the rounding of the sum. A
+    /// big M would otherwise let two jobs overlap.
+    fn tolerance(&self, row: &Row, values: &[f64], point: &[f64], limit: f64) -> f64 {
+        let total =
+            values.iter().zip(point).map(|(a, x)| (a * x).abs()).fold(limit.abs(), f64::max);
+        let (mut continuous, mut smallest, mut binary) = (0.0_f64, f64::INFINITY, true);
+        let (mut integer_factors, mut continuous_factors, mut count) = (0.0, 0.0, 1.0);
+        for ((&j, a), x) in row.columns().iter().zip(values).zip(point).filter(|t| *t.0.1 != 0.0) {
+            let variable = self.variables()[j];
+            (smallest, binary) = (smallest.min(a.abs()), binary && variable.is_binary());
+            count += f64::from(*x != 0.0);
+            if variable.integer {
+                integer_factors += a.abs();
+            } else {
+                continuous_factors += a.abs();
+                continuous = continuous.max((a * x).abs());
+            }
+        }
+        let factors = [continuous_factors, integer_factors].into_iter().find(|&sum| sum > 0.0);
+        let floor = factors.map_or(1.0, |sum: f64| sum.min(1.0));
+        let search = if binary { (BINARY_ROUNDING * total).min(0.1 * smallest) } else { 0.0 };
+        MODEL_TOLERANCE * continuous.max(floor) + search.max(count * f64::EPSILON * total)
     }
 }

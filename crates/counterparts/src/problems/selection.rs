@@ -20,6 +20,8 @@ const MOST_LOGICAL: usize = 120;
 const LOGIC_PER_VARIABLE: usize = 3;
 /// The share of its terms by which rounding may move the sum of a row.
 const ROUNDING: f64 = MOST_VARIABLES as f64 * f64::EPSILON;
+/// The share of its end by which a model's row of binary variables may be missed for rounding.
+const BINARY_ROUNDING: f64 = 1e-11;
 /// The work of the first try of each method.
 const TRIAL_WORK: u64 = 300_000;
 
@@ -42,9 +44,6 @@ impl<'a> Selection<'a> {
         let (logical, weighted): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(is_logical);
         let sparse = weighted.iter().filter(|row| 2 * row.columns().len() < variables.len());
         let logic: usize = logical.iter().map(|row| row.columns().len()).sum();
-        let is_sharp = |row: &Row| {
-            slack(row) <= MOST_SLACK * row.lower().abs().min(row.upper().abs()).max(1.0)
-        };
         let suits = (1..=MOST_WEIGHTED).contains(&weighted.len())
             && sparse.count() <= MOST_SPARSE
             && logical.len() <= MOST_LOGICAL
@@ -59,6 +58,14 @@ impl<'a> Selection<'a> {
         dense_rows::constrain(&mut program, self)?;
         Ok(program)
     }
+}
+
+/// Whether every plan that the search takes to meet `row` meets it within a model's tolerance.
+fn is_sharp(row: &Row) -> bool {
+    let sizes = || row.coefficients().nominal().iter().map(|a| a.abs()).filter(|&a| a > 0.0);
+    let end = row.lower().abs().min(row.upper().abs());
+    let rounding = (BINARY_ROUNDING * end).min(0.1 * sizes().fold(f64::INFINITY, f64::min));
+    slack(row) <= MOST_SLACK * sizes().sum::<f64>().min(1.0) + rounding
 }
 
 /// How far a plan may seem to break `row`.

@@ -1,16 +1,18 @@
-//! One call of CBC on a scaled program, and what can be believed of its reply.
+//! CBC, for integer programs, and its simplex method Clp, for linear ones.
 //!
 //! good_lp builds the model, but CBC's own status is read: good_lp reports success after a time-out
 //! with no solution, drops the solution at a node limit, and rounds limits up to whole seconds.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use coin_cbc::raw;
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
-use robopt_model::{Limits, Stop};
+use robopt_model::{Error, Limits, Stop};
 
+use super::{Backend, Claim, Reply, Request, worker};
 use crate::scaling::Scaled;
+use crate::tolerances::{FINEST_INTEGRALITY, ROW_TOLERANCE, SIMPLEX_ACCURACY};
 
 /// CBC keeps global state, so only one call runs at a time. `coin_cbc` has a lock of its own; this
 /// one lets a call see, when its turn comes, how much time is left and whether it is still wanted.
@@ -20,8 +22,9 @@ static TURN: Mutex<()> = Mutex::new(());
 /// program gets an idle integer variable, so that it cannot hold the lock long after its deadline.
 const LONG_LP: usize = 100_000;
 
-/// CBC's tolerance on rows, which is its default.
-const ROW_TOLERANCE: f64 = 1e-7;
+/// CBC's small depth-first search heeds no limit. It is only let loose on integer variables that
+/// have at most this many values.
+const NARROW_RANGE: f64 = 10_000.0;
 
 /// Where CBC's defaults are changed for every program.
 const SETTINGS: &[(&str, &str)] = &[
@@ -41,48 +44,35 @@ const SETTINGS: &[(&str, &str)] = &[
     ("strongBranching", "2"),
 ];
 
-/// What to ask of CBC, in scaled units.
-#[derive(Clone, Copy)]
-pub(crate) struct Request {
-    /// Only points worth less than this are wanted. A cutoff stands in for a start solution, which
-    /// would need values for all auxiliary variables.
-    pub(crate) cutoff: Option<f64>,
-    /// The least improvement that is looked for. CBC's default, 1e-5, would skip optima.
-    pub(crate) increment: f64,
-    pub(crate) nodes: Option<u64>,
-    /// Whether Clp may scale the rows again. Its tolerance then differs from that of CBC's final
-    /// check, so this is only for programs with continuous variables of unknown size.
-    pub(crate) rescale: bool,
-}
+pub(super) struct Cbc;
 
-/// What a solver said, in scaled units.
-pub(crate) struct Reply {
-    /// [`Stop::Unbounded`] only says that the program is unbounded if it is feasible.
-    pub(crate) stop: Stop,
-    pub(crate) point: Option<Vec<f64>>,
-    pub(crate) bound: Option<f64>,
-    pub(crate) work: u64,
-}
-
-impl Reply {
-    pub(crate) fn empty(stop: Stop) -> Self {
-        Self { stop, point: None, bound: None, work: 0 }
+impl Backend for Cbc {
+    fn accuracy(&self) -> f64 {
+        SIMPLEX_ACCURACY
     }
-}
 
-/// The work of one simplex iteration, in the units of [`Limits::with_work`].
-pub(crate) fn iteration_work(scaled: &Scaled) -> u64 {
-    20 + scaled.nonzeros() as u64 / 200
+    fn solve(
+        &self,
+        scaled: &Arc<Scaled>,
+        request: Request,
+        limits: &Limits,
+    ) -> Result<Reply, Error> {
+        let (scaled, own_limits) = (Arc::clone(scaled), limits.clone());
+        worker::attend(limits, move || call(&scaled, request, &own_limits))
+    }
 }
 
 /// Solves `scaled`. This blocks, and may overrun the limits.
-pub(crate) fn call(scaled: &Scaled, request: Request, limits: &Limits) -> Reply {
+fn call(scaled: &Scaled, request: Request, limits: &Limits) -> Reply {
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(stop) = limits.reached(0) {
-        return Reply::empty(stop);
+        return Reply::stopped(stop);
     }
     let mut model = build(scaled);
     let integers = scaled.variables.iter().any(|variable| variable.integer);
+    if !integers {
+        add_probes(&mut model);
+    }
     if !integers && scaled.nonzeros() < LONG_LP {
         return solve_linear(scaled, model);
     }
@@ -100,7 +90,13 @@ pub(crate) fn call(scaled: &Scaled, request: Request, limits: &Limits) -> Reply 
     let mut solved = model.to_raw();
     drop(model);
     solved.solve();
-    read(scaled, &solved, allowed.is_some_and(|allowed| started.elapsed() >= allowed))
+    let reply = read(scaled, &solved, allowed.is_some_and(|allowed| started.elapsed() >= allowed));
+    match reply.claim {
+        _ if integers => reply,
+        Claim::Optimal => Reply { duals: Some(duals(scaled, &solved)), ..reply },
+        Claim::Infeasible | Claim::Unbounded => Reply { claim: Claim::NoOptimum, ..reply },
+        _ => reply,
+    }
 }
 
 fn build(scaled: &Scaled) -> coin_cbc::Model {
@@ -129,15 +125,32 @@ fn build(scaled: &Scaled) -> coin_cbc::Model {
     model
 }
 
+/// CBC's C interface has reduced costs but no duals. So each row gets a variable that is fixed at 0,
+/// and whose reduced cost is the row's dual.
+fn add_probes(model: &mut coin_cbc::Model) {
+    for row in model.rows() {
+        let probe = model.add_col();
+        model.set_col_upper(probe, 0.0);
+        model.set_weight(row, probe, -1.0);
+    }
+}
+
+fn duals(scaled: &Scaled, solved: &raw::Model) -> Vec<f64> {
+    solved.reduced_cost()[scaled.variables.len()..][..scaled.rows.len()].to_vec()
+}
+
 fn configure(model: &mut coin_cbc::Model, scaled: &Scaled, request: Request) {
     // CBC drops a whole node if a point counts as integer but breaks a row once it is rounded.
     let terms = scaled.rows.iter().flat_map(|row| &row.terms);
     let integer_terms = terms.filter(|term| scaled.variables[term.0].integer);
     let largest = integer_terms.map(|term| term.1.abs()).fold(1.0, f64::max);
-    let integer_tolerance = (0.1 * ROW_TOLERANCE / largest).max(1e-13);
+    let integer_tolerance = (0.1 * ROW_TOLERANCE / largest).max(FINEST_INTEGRALITY);
     model.set_parameter("integerTolerance", &format!("{integer_tolerance:e}"));
     model.set_parameter("increment", &format!("{:e}", request.increment));
     model.set_parameters(SETTINGS.iter().copied());
+    if scaled.variables.iter().any(|x| x.integer && x.upper - x.lower > NARROW_RANGE) {
+        model.set_parameter("depthMiniBab", "-999");
+    }
     if !request.rescale {
         model.set_parameter("scaling", "off");
     }
@@ -154,45 +167,47 @@ fn configure(model: &mut coin_cbc::Model, scaled: &Scaled, request: Request) {
 fn solve_linear(scaled: &Scaled, model: coin_cbc::Model) -> Reply {
     let mut solved = model.to_raw();
     solved.solve();
-    let work = 1000 + (scaled.rows.len() as u64) * iteration_work(scaled);
+    let work = 1000 + (scaled.rows.len() as u64) * scaled.iteration_work();
     if solved.is_proven_optimal() {
-        let point = Some(solved.col_solution().to_vec());
-        return Reply { stop: Stop::Proof, point, bound: Some(solved.obj_value()), work };
+        let point = Some(solved.col_solution()[..scaled.variables.len()].to_vec());
+        let duals = Some(duals(scaled, &solved));
+        return Reply { point, duals, work, ..Reply::new(Claim::Optimal) };
     }
     // For a linear program, CBC says "infeasible" when it is unbounded too.
-    let stop = match solved.is_proven_infeasible() {
-        true if scaled.costs.iter().all(|&cost| cost == 0.0) => Stop::Proof,
-        true => Stop::Unbounded,
-        false => Stop::Numerical,
+    let claim = match solved.is_proven_infeasible() {
+        true => Claim::NoOptimum,
+        false => Claim::Stopped(Stop::Numerical),
     };
-    Reply { work, ..Reply::empty(stop) }
+    Reply { work, ..Reply::new(claim) }
 }
 
 fn read(scaled: &Scaled, solved: &raw::Model, out_of_time: bool) -> Reply {
     // CBC stands in huge numbers for "none".
     let number = |value: f64| (value.abs() < 1e30).then_some(value);
     let value = number(solved.obj_value());
-    let stop = if out_of_time || solved.is_seconds_limit_reached() {
+    let claim = if out_of_time || solved.is_seconds_limit_reached() {
         // A relaxation that the clock cut short can pass for infeasible, so a late proof is none.
-        Stop::TimeLimit
+        Claim::Stopped(Stop::TimeLimit)
     } else if solved.is_node_limit_reached() {
-        Stop::WorkLimit
+        Claim::Stopped(Stop::WorkLimit)
     } else if solved.is_continuous_unbounded() {
-        Stop::Unbounded
-    } else if solved.is_proven_infeasible() || (solved.is_proven_optimal() && value.is_some()) {
-        Stop::Proof
+        Claim::Unbounded
+    } else if solved.is_proven_infeasible() {
+        Claim::Infeasible
+    } else if solved.is_proven_optimal() && value.is_some() {
+        Claim::Optimal
     } else {
-        Stop::Numerical
+        Claim::Stopped(Stop::Numerical)
     };
     let cut_short = solved.is_seconds_limit_reached() || solved.is_node_limit_reached();
-    let value = value.filter(|_| !solved.is_proven_infeasible() && stop != Stop::Unbounded);
-    let bound = match stop {
-        Stop::Proof => value,
+    let value = value.filter(|_| !solved.is_proven_infeasible() && claim != Claim::Unbounded);
+    let bound = match claim {
+        Claim::Optimal => value,
         _ if cut_short => number(solved.best_possible_value())
             .filter(|&bound| value.is_none_or(|value| bound < value)),
         _ => None,
     };
     let point = value.map(|_| solved.col_solution()[..scaled.variables.len()].to_vec());
     let iterations = u64::try_from(solved.iteration_count()).unwrap_or(0);
-    Reply { stop, point, bound, work: 5000 + iterations * iteration_work(scaled) }
+    Reply { point, bound, work: 5000 + iterations * scaled.iteration_work(), ..Reply::new(claim) }
 }

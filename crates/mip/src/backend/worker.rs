@@ -8,17 +8,19 @@ use std::time::Duration;
 
 use robopt_model::{Error, Limits, Stop};
 
+use super::Reply;
+
 /// How often the caller looks at the clock and the interrupt.
 const GLANCE: Duration = Duration::from_millis(10);
 
 /// CBC's cut generators recurse deeply.
 const STACK_BYTES: usize = 64 << 20;
 
-/// The result of `job`, or why the caller stopped waiting for it.
-pub(crate) fn attend<T: Send + 'static>(
+/// The reply of `job`, or one that says why the caller stopped waiting for it.
+pub(super) fn attend(
     limits: &Limits,
-    job: impl FnOnce() -> T + Send + 'static,
-) -> Result<Result<T, Stop>, Error> {
+    job: impl FnOnce() -> Reply + Send + 'static,
+) -> Result<Reply, Error> {
     let (sender, receiver) = channel();
     std::thread::Builder::new()
         .name("solver".into())
@@ -27,13 +29,13 @@ pub(crate) fn attend<T: Send + 'static>(
         .map_err(|error| Error::Failed(format!("cannot start a solver's thread: {error}")))?;
     loop {
         match receiver.recv_timeout(GLANCE) {
-            Ok(result) => return Ok(Ok(result)),
+            Ok(reply) => return Ok(reply),
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::Failed("a solver ended without an answer".into()));
             }
             Err(RecvTimeoutError::Timeout) => match limits.reached(0) {
                 None | Some(Stop::WorkLimit) => {}
-                Some(stop) => return Ok(Err(stop)),
+                Some(stop) => return Ok(Reply::stopped(stop)),
             },
         }
     }
