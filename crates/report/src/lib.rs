@@ -14,19 +14,23 @@
 //! let files = robopt_report::files(&comparison, "Camping");
 //! let (name, page) = &files[0];
 //! assert_eq!(name, "report.html");
-//! assert!(page.contains("is best on average") && page.contains("stove"));
+//! assert!(page.contains("is best in the typical case") && page.contains("stove"));
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
 mod decisions;
 mod figures;
 mod groups;
+mod names;
 mod page;
 mod report;
+mod roles;
 mod sheets;
 mod style;
 mod summary;
 mod svg;
+mod tolerances;
+mod units;
 mod view;
 mod words;
 
@@ -44,6 +48,7 @@ pub const FILE_NAMES: &[&str] = &[
     "scenario-curve.svg",
     "recovery-curve.svg",
     "test-curve.svg",
+    "cross-validation.svg",
     "plans.csv",
     "solutions.csv",
     "scenario-curve.csv",
@@ -51,13 +56,17 @@ pub const FILE_NAMES: &[&str] = &[
     "test-curve.csv",
     "recovery-curve.csv",
     "ac-wc-frontier.csv",
+    "ac-wc-frontier-solutions.csv",
+    "cross-validation.csv",
+    "validation-values.csv",
+    "row-use.csv",
     "comparison.json",
 ];
 
 /// The name and the contents of every output file: `report.html` under this title, then each
 /// figure as SVG, then the numbers as CSV and as `comparison.json`.
 pub fn files(comparison: &Comparison, title: &str) -> Vec<(String, String)> {
-    let view = view::View::new(comparison, true);
+    let view = view::View::new(comparison, true).featuring(roles::featured);
     let json = serde_json::to_string(comparison).expect("a comparison has only text for keys");
     let figure = |(framework, name)| Some((name, figures::file(&view, framework)?));
     let mut files = vec![("report.html", report::report(&view, title))];

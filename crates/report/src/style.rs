@@ -1,13 +1,37 @@
-//! One colour and one marker for each concept, throughout.
+//! The colours and markers that tell plans, or concepts, apart.
 //!
-//! The colours are Okabe and Ito's and two of Paul Tol's, which stay apart for colour-blind
-//! readers. The marker repeats the cue, and dashes tell the parameters of one concept apart.
+//! The colours are Okabe and Ito's and four of Paul Tol's, which stay apart for colour-blind
+//! readers. The marker repeats the cue, and so do a line's dashes.
 
 use std::f64::consts::TAU;
 
 use itertools::Itertools;
 use maud::{Markup, html};
+use robopt_evaluation::Concept;
 
+/// The numbers of colours and of shapes share no factor, so 176 styles differ in one or the other.
+const COLOURS: [&str; 11] = [
+    "#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#332288",
+    "#999933", "#882255", "#117733",
+];
+const SHAPES: [Shape; 16] = [
+    Shape::CIRCLE,
+    Shape::polygon(4, 0.125, 1.25),
+    Shape::polygon(3, 0.0, 1.35),
+    Shape::polygon(4, 0.0, 1.25),
+    Shape::polygon(3, 0.5, 1.35),
+    Shape::polygon(5, 0.0, 1.15),
+    Shape::star(4, 0.125),
+    Shape::polygon(3, 0.25, 1.35),
+    Shape::star(4, 0.0),
+    Shape::polygon(3, 0.75, 1.35),
+    Shape::star(6, 0.0),
+    Shape::spokes(0.0),
+    Shape::polygon(5, 0.5, 1.15),
+    Shape::spokes(0.5),
+    Shape::star(8, 0.0),
+    Shape::star(5, 0.0),
+];
 const DASHES: [&str; 6] = ["none", "9 4", "2 4", "10 4 2 4", "5 3", "14 4 2 4 2 4"];
 
 /// How a line and its points are drawn.
@@ -44,6 +68,10 @@ impl Shape {
     const fn star(points: u8, turn: f64) -> Self {
         Self { corners: 2 * points, turn, inner: 0.48, scale: 1.45 }
     }
+
+    const fn spokes(turn: f64) -> Self {
+        Self { corners: 6, turn, inner: 0.28, scale: 1.6 }
+    }
 }
 
 impl Style {
@@ -51,20 +79,25 @@ impl Style {
     pub(crate) const BENCHMARK: Self =
         Self { colour: "#8a8f98", dashes: "6 4", shape: Shape::CIRCLE, radius: 2.5, hollow: false };
 
-    /// The style of a concept's plan, where `variant` others of that concept have come before.
+    /// The style of the best that single plans can do.
+    pub(crate) const IDEAL: Self =
+        Self { colour: "#4a505c", dashes: "1.5 3.5", radius: 1.8, ..Self::BENCHMARK };
+
+    /// The style of the plan at this place in a list.
+    pub(crate) fn nth(place: usize) -> Self {
+        let (colour, shape) = (COLOURS[place % COLOURS.len()], SHAPES[place % SHAPES.len()]);
+        let dashes = DASHES[place / COLOURS.len() % DASHES.len()];
+        Self { colour, dashes, shape, radius: 4.5, hollow: false }
+    }
+
+    /// The style of a concept's plan, where `variant` others of that concept have come before. It
+    /// follows from the concept's place among all. The user's own plans are stars.
     pub(crate) fn of(concept: &str, variant: usize) -> Self {
-        let (colour, shape) = match concept {
-            "nominal" => ("#1a1a1a", Shape::CIRCLE),
-            "strict" => ("#d55e00", Shape::polygon(4, 0.125, 1.25)),
-            "budget" => ("#0072b2", Shape::polygon(3, 0.0, 1.35)),
-            "ellipsoid" => ("#009e73", Shape::polygon(4, 0.0, 1.25)),
-            "regret" => ("#e69f00", Shape::polygon(3, 0.5, 1.35)),
-            "relative-regret" => ("#cc79a7", Shape::polygon(5, 0.0, 1.15)),
-            "alpha-regret" => ("#56b4e9", Shape::star(4, 0.125)),
-            "recoverable" => ("#332288", Shape::polygon(3, 0.25, 1.35)),
-            _ => ("#882255", Shape::star(5, 0.0)),
+        let style = match Concept::EACH.iter().position(|each| each.name() == concept) {
+            Some(place) => Self::nth(place),
+            None => Self { colour: "#882255", shape: Shape::star(5, 0.0), ..Self::nth(0) },
         };
-        Self { colour, dashes: DASHES[variant % DASHES.len()], shape, radius: 4.5, hollow: false }
+        Self { dashes: DASHES[variant % DASHES.len()], ..style }
     }
 
     /// A marker centred on a pixel.

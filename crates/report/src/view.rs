@@ -1,20 +1,44 @@
 //! A comparison as a reader sees it: distinct plans, and the words for its problem.
 
-use robopt_evaluation::{Comparison, Sense};
+use robopt_evaluation::{Comparison, Distribution, Kind, NetworkNames, PlanResult, Sense};
 
 use crate::groups::{Group, groups};
+use crate::names::name;
+use crate::tolerances::SAME_MEAN;
+use crate::units::Units;
 use crate::words::count;
 
 pub(crate) struct View<'a> {
     pub(crate) comparison: &'a Comparison,
     pub(crate) groups: Vec<Group<'a>>,
-    /// Whether plans go by their letters, as in the report, or by their concepts alone.
+    pub(crate) units: Units,
+    /// Whether plans go by their letters and plain words, as in the report, or by their concepts
+    /// and the paper's terms.
     pub(crate) lettered: bool,
+    /// Whether the nominal value is the mean over the scenarios. Otherwise it is only typical.
+    pub(crate) is_mean: bool,
 }
 
 impl<'a> View<'a> {
     pub(crate) fn new(comparison: &'a Comparison, lettered: bool) -> Self {
-        Self { comparison, groups: groups(comparison), lettered }
+        let units = if lettered { Units::new(comparison) } else { Units::plain(comparison) };
+        let groups = groups(comparison, lettered);
+        let is_mean = comparison.sampling.is_none()
+            && comparison.problem.uncertain_objective
+            && !comparison.problem.own_nominal
+            && groups.iter().all(|group| has_mean_for_nominal(comparison, group.plan()));
+        Self { comparison, groups, units, lettered, is_mean }
+    }
+
+    /// The view of the report, which features only some of many plans.
+    pub(crate) fn featuring(mut self, choose: impl Fn(&View) -> Vec<String>) -> Self {
+        let letters = choose(&self);
+        self.groups.iter_mut().for_each(|group| group.featured = letters.contains(&group.letter));
+        self
+    }
+
+    pub(crate) fn featured(&self) -> impl Iterator<Item = &Group<'a>> {
+        self.groups.iter().filter(|group| group.featured)
     }
 
     pub(crate) fn minimises(&self) -> bool {
@@ -27,18 +51,23 @@ impl<'a> View<'a> {
     }
 
     /// What the objective is called.
-    pub(crate) fn objective(&self) -> &'static str {
-        match self.comparison.problem.kind.as_str() {
-            "knapsack" => "profit",
-            "assignment" if self.minimises() => "cost",
-            "assignment" => "value",
-            _ => "objective",
-        }
+    pub(crate) fn objective(&self) -> &str {
+        &self.units.objective
+    }
+
+    /// A value of the objective.
+    pub(crate) fn value(&self, value: f64) -> String {
+        self.units.value(value)
     }
 
     /// `lower is better` or `higher is better`.
     pub(crate) fn direction(&self) -> &'static str {
         if self.minimises() { "lower is better" } else { "higher is better" }
+    }
+
+    /// What follows a nominal value: `on average` only where it is one.
+    pub(crate) fn nominally(&self) -> &'static str {
+        if self.is_mean { "on average" } else { "in the typical case" }
     }
 
     /// `scenario` or `sample`.
@@ -52,6 +81,14 @@ impl<'a> View<'a> {
         self.comparison.sampling.map_or(listed, |sampling| sampling.samples)
     }
 
+    /// How the samples were drawn, if there are any.
+    pub(crate) fn draws(&self) -> Option<&'static str> {
+        Some(match self.comparison.sampling?.distribution {
+            Distribution::Endpoints => "each number drawn at its low or high end",
+            _ => "each number drawn anywhere in its interval",
+        })
+    }
+
     pub(crate) fn scenario_name(&self, index: usize) -> Option<&'a str> {
         self.comparison.names.scenarios.as_ref()?.get(index).map(String::as_str)
     }
@@ -61,15 +98,21 @@ impl<'a> View<'a> {
         self.comparison.problem.uncertain_constraints > 0
     }
 
+    /// Whether a plan's value depends on what happens.
+    pub(crate) fn varies(&self) -> bool {
+        self.comparison.problem.uncertain_objective
+    }
+
     pub(crate) fn is_uncertain(&self) -> bool {
-        self.has_risk() || self.comparison.problem.uncertain_objective
+        self.has_risk() || self.varies()
     }
 
     /// What a plan does when it turns out infeasible.
     pub(crate) fn breach(&self) -> &'static str {
-        match self.comparison.names.items {
-            Some(_) => "exceeds the capacity",
-            None => "breaks a constraint",
+        match (self.comparison.problem.kind.as_str(), &self.comparison.names.items) {
+            ("knapsack", _) => "exceeds the capacity",
+            (_, Some(_)) => "exceeds a budget",
+            (_, None) => "breaks a constraint",
         }
     }
 
@@ -78,30 +121,72 @@ impl<'a> View<'a> {
         self.groups.iter().find(|group| group.members.iter().any(|member| member.label == label))
     }
 
+    pub(crate) fn recommended(&self) -> Option<&Group<'a>> {
+        self.group_of(&self.comparison.recommendation.as_ref()?.label)
+    }
+
+    /// The plan that dominates this one. One that is infeasible for the nominal data never does,
+    /// whatever a comparison from an earlier release says.
+    pub(crate) fn rival(&self, plan: &PlanResult) -> Option<&Group<'a>> {
+        self.group_of(plan.dominated_by.as_ref()?).filter(|rival| rival.plan().breaks.is_none())
+    }
+
+    /// What an entry's concept looks for, in the words of the table of concepts.
+    pub(crate) fn meaning(&self, plan: &PlanResult) -> String {
+        let kind =
+            if self.comparison.sampling.is_some() { Kind::Intervals } else { Kind::Scenarios };
+        match plan.concept() {
+            Some(concept) => concept.meaning(kind, self.has_risk()),
+            None if plan.concept == PlanResult::GIVEN => "your own plan".to_owned(),
+            None => format!("best under {}", name(&plan.concept)),
+        }
+    }
+
     /// A plan's name in a figure.
     pub(crate) fn label(&self, group: &Group) -> String {
-        if self.lettered { format!("{}: {}", group.letter, group.name()) } else { group.name() }
+        if !self.lettered {
+            return group.name();
+        }
+        let is_recommended = self.recommended().is_some_and(|other| other.is(group));
+        let lead = group.lead;
+        let role = if is_recommended { " (recommended)" } else { "" };
+        let remark = match lead.concept == PlanResult::GIVEN {
+            true if lead.label != PlanResult::GIVEN => format!(", {}", name(&lead.label)),
+            _ if lead.is_unproven() => " (unproven)".to_owned(),
+            _ => String::new(),
+        };
+        format!("{}{role}: {}{remark}", group.letter, self.meaning(lead))
     }
 
     /// The instance in one line, such as `Knapsack of 12 items; 3 scenarios for the profits`.
     pub(crate) fn outline(&self) -> String {
         let Comparison { problem, names, sampling, .. } = self.comparison;
+        let usual = Units::plain(self.comparison).objective;
+        let objective = match self.objective() == usual && usual != "objective" {
+            true => format!("the {usual}s"),
+            false => format!("the {}", self.objective()),
+        };
         let constraints = count(problem.uncertain_constraints, "constraint");
-        let (what, objective, constraints) = match (&names.rows, &names.columns, &names.items) {
+        let (what, constraints) = match (&names.rows, &names.columns, &names.items) {
             (Some(rows), Some(columns), _) => {
-                let what = format!("Assignment, {} × {}", rows.len(), columns.len());
-                (what, format!("the {}s", self.objective()), constraints)
+                (format!("Assignment, {} × {}", rows.len(), columns.len()), constraints)
+            }
+            (_, _, Some(items)) if problem.kind == "knapsack" => {
+                (format!("Knapsack of {}", count(items.len(), "item")), "the weights".to_owned())
             }
             (_, _, Some(items)) => {
-                let what = format!("Knapsack of {}", count(items.len(), "item"));
-                (what, "the profits".to_owned(), "the weights".to_owned())
+                let budgets = count(problem.uncertain_constraints, "budget");
+                (format!("List of {}", count(items.len(), "item")), budgets)
             }
-            _ => {
-                let what = format!("Model with {}", count(problem.variables, "variable"));
-                (what, "the objective".to_owned(), constraints)
+            _ if let Some(NetworkNames { places, arcs, source, target, .. }) = &names.network => {
+                let [from, to] = [source, target]
+                    .map(|&end| places.get(end).map(|it| name(it)).unwrap_or_default());
+                let arcs = count(arcs.len(), "arc");
+                (format!("Route from {from} to {to} in a network of {arcs}"), constraints)
             }
+            _ => (format!("Model with {}", count(problem.variables, "variable")), constraints),
         };
-        let uncertain = match (problem.uncertain_objective, self.has_risk()) {
+        let uncertain = match (self.varies(), self.has_risk()) {
             (true, true) => format!("{objective} and {constraints}"),
             (true, false) => objective,
             (false, true) => constraints,
@@ -110,4 +195,18 @@ impl<'a> View<'a> {
         let form = sampling.map_or_else(|| count(self.cases(), "scenario"), |_| "intervals".into());
         format!("{what}; {form} for {uncertain}")
     }
+}
+
+/// The mean of a plan's values over the scenarios or samples, if all of them are known.
+pub(crate) fn mean(comparison: &Comparison, plan: &PlanResult) -> Option<f64> {
+    plan.statistics.map(|statistics| statistics.mean).or_else(|| {
+        let curve = plan.scenario_curve.as_ref().filter(|_| comparison.probabilities.is_none())?;
+        Some(curve.iter().copied().sum::<Option<f64>>()? / curve.len() as f64)
+    })
+}
+
+fn has_mean_for_nominal(comparison: &Comparison, plan: &PlanResult) -> bool {
+    let size = |nominal: f64| nominal.abs().max(plan.worst.unwrap_or(0.0).abs());
+    let values = mean(comparison, plan).zip(plan.nominal);
+    values.is_some_and(|(mean, nominal)| (mean - nominal).abs() <= SAME_MEAN * size(nominal))
 }

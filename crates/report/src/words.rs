@@ -4,16 +4,27 @@ use itertools::Itertools;
 
 /// A value to about five significant digits, but with all its whole digits: `1,204.5`, `−0.03`.
 pub(crate) fn number(value: f64) -> String {
+    digits(value, 5)
+}
+
+/// A value to about this many significant digits, but with all its whole digits.
+pub(crate) fn digits(value: f64, digits: u8) -> String {
     let size = value.abs();
     let text = if size != 0.0 && !(1e-4..1e15).contains(&size) {
-        let text = format!("{size:.3e}");
+        let text = format!("{size:.0$e}", usize::from(digits - 1).min(3));
         let (digits, power) = text.split_once('e').unwrap_or((&text, "0"));
         format!("{}e{power}", trim_zeros(digits))
     } else {
-        let decimals = (4.0 - size.log10().floor()).clamp(0.0, 6.0) as usize;
+        let decimals = (f64::from(digits - 1) - size.log10().floor()).clamp(0.0, 6.0) as usize;
         trim_zeros(&fixed(size, decimals)).to_owned()
     };
     if value < 0.0 { format!("−{text}") } else { text }
+}
+
+/// A parameter as a label has it: not rounded, and with an exponent if it is huge or tiny.
+pub(crate) fn exact(value: f64) -> String {
+    let is_plain = value == 0.0 || (1e-6..1e16).contains(&value.abs());
+    if is_plain { value.to_string() } else { format!("{value:e}") }
 }
 
 /// A value with this many decimals, and with commas between its thousands.
@@ -58,15 +69,6 @@ pub(crate) fn list(items: &[impl AsRef<str>]) -> String {
 pub(crate) fn capital(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
-/// The text without the characters that XML forbids or that reorder what follows them.
-pub(crate) fn printable(text: &str) -> String {
-    let unfit = |c: char| {
-        (c.is_control() && c != '\n')
-            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    text.replace(unfit, " ")
 }
 
 #[cfg(test)]

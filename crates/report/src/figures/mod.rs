@@ -3,6 +3,7 @@
 mod curves;
 mod recovery;
 mod trade_offs;
+mod validation;
 
 use robopt_evaluation::{Comparison, Concept, Framework};
 
@@ -11,7 +12,8 @@ use crate::svg::{Axis, Chart, Figure, Line, Point, Series};
 use crate::view::View;
 
 /// The frameworks in the order of the report, each with the name of its figure's file.
-pub(crate) const FRAMEWORKS: [(Framework, &str); 6] = [
+pub(crate) const FRAMEWORKS: [(Framework, &str); 7] = [
+    (Framework::CrossValidation, "cross-validation.svg"),
     (Framework::AcWcCurve, "ac-wc-curve.svg"),
     (Framework::PriceOfRobustness, "price-of-robustness.svg"),
     (Framework::ScenarioCurve, "scenario-curve.svg"),
@@ -30,6 +32,7 @@ pub(crate) fn figure(view: &View, framework: Framework) -> Option<Box<dyn Figure
         }
         (Framework::RecoveryCurve, _) => Box::new(recovery::heat_maps(view)?),
         (Framework::TestCurve, _) => Box::new(curves::test_curves(view)?),
+        (Framework::CrossValidation, _) => Box::new(validation::dumbbells(view)?),
         _ => return None,
     })
 }

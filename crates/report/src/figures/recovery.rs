@@ -14,7 +14,7 @@ const MOST_ROWS: usize = 20;
 const MOST_COLUMNS: usize = 45;
 
 pub(super) fn heat_maps(view: &View) -> Option<HeatMap> {
-    let plans = view.groups.iter().filter_map(|g| Some((g, g.plan().recovery_curves.as_ref()?)));
+    let plans = view.featured().filter_map(|g| Some((g, g.plan().recovery_curves.as_ref()?)));
     let plans = plans.collect_vec();
     let lasts = plans.iter().filter_map(|(_, curves)| curves.last()).collect_vec();
     let (benchmark, against) = benchmark(view, &lasts)?;
@@ -38,7 +38,7 @@ pub(super) fn heat_maps(view: &View) -> Option<HeatMap> {
         });
         let outcome = value.zip(distance).map_or("infeasible".to_owned(), |(value, distance)| {
             let distance = if relative { percent(distance) } else { number(distance) };
-            format!("{}, {distance} off", number(value))
+            format!("{}, {distance} off", view.value(value))
         });
         let tip = format!("K={changes}, {} from the worst\n{outcome}", rank + 1);
         Cell { x, y: ranks.start + 1..ranks.end + 1, value: distance, tip }

@@ -7,7 +7,7 @@ use crate::groups::Group;
 use crate::style::Style;
 use crate::svg::{Axis, Chart, Line, Point, Series};
 use crate::view::View;
-use crate::words::{count, number, percent};
+use crate::words::{count, percent};
 
 /// The most points of a frontier that get a marker and a tip.
 const MOST_MARKED: usize = 150;
@@ -17,7 +17,7 @@ pub(super) fn ac_wc(view: &View) -> Option<Chart> {
         return None;
     }
     let tip = |[nominal, worst]: [f64; 2]| {
-        format!("{} on average\n{} in the worst case", number(nominal), number(worst))
+        format!("{}\n{} in the worst case", nominal_tip(view, nominal), view.value(worst))
     };
     let mut series = Vec::from_iter(frontier(view, tip));
     series.extend(plans(view, |plan| {
@@ -25,7 +25,7 @@ pub(super) fn ac_wc(view: &View) -> Option<Chart> {
         Some(Point { tip: Some(tip(values)), ..Point::at(values) })
     })?);
     let y = format!("Worst-case {} ({})", view.objective(), view.direction());
-    Some(Chart::new(average_axis(view), Axis::values(y), series))
+    Some(Chart::new(nominal_axis(view), view.units.axis(y), series))
 }
 
 pub(super) fn price_of_robustness(view: &View) -> Option<Chart> {
@@ -33,18 +33,24 @@ pub(super) fn price_of_robustness(view: &View) -> Option<Chart> {
         let (risk, nominal) = (plan.violation_probability?, plan.nominal?);
         let [low, high] = plan.violation_interval?;
         let (share, from, to) = (percent(risk), percent(low), percent(high));
-        let tip = format!("{} on average\ninfeasible in {share} ({from} to {to})", number(nominal));
+        let tip = format!("{}\ninfeasible in {share} ({from} to {to})", nominal_tip(view, nominal));
         Some(Point { tip: Some(tip), whisker: Some([low, high]), ..Point::at([risk, nominal]) })
     };
     let mut series = vec![best_trade_offs(view)];
     series.extend(plans(view, point)?);
-    let x = Axis::shares(format!("Share of {}s with a broken constraint", view.case()));
-    Some(Chart::new(x, average_axis(view), series))
+    let x = Axis::shares(match view.lettered {
+        true => format!("How often it {}", view.breach()),
+        false => format!("Share of {}s with a broken constraint", view.case()),
+    });
+    Some(Chart::new(x, nominal_axis(view), series))
 }
 
 /// A line through the plans that no other beats in both risk and nominal value.
 fn best_trade_offs(view: &View) -> Series {
-    let plans = view.groups.iter().map(Group::plan).filter(|p| p.status != Status::Infeasible);
+    let plans = view.groups.iter().map(Group::plan).filter(|p| match view.lettered {
+        true => p.breaks.is_none(),
+        false => p.status != Status::Infeasible,
+    });
     let points = plans.filter_map(|plan| Some([plan.violation_probability?, plan.nominal?]));
     let order = |a: &[f64; 2], b: &[f64; 2]| {
         a[0].total_cmp(&b[0]).then(view.loss(a[1], b[1]).total_cmp(&0.0))
@@ -54,8 +60,23 @@ fn best_trade_offs(view: &View) -> Series {
     Series::new("", style, Line::Guide, best.map(Point::at).collect())
 }
 
-fn average_axis(view: &View) -> Axis {
-    Axis::values(format!("Average-case {} ({})", view.objective(), view.direction()))
+/// The paper calls the nominal value the average case. The report does so only where it is a mean.
+fn nominal_axis(view: &View) -> Axis {
+    let title = match (view.lettered, view.varies(), view.is_mean) {
+        (false, ..) => format!("Average-case {}", view.objective()),
+        (true, false, _) => view.units.heading(),
+        (true, true, true) => format!("Average {}", view.objective()),
+        (true, true, false) => format!("Typical {}", view.objective()),
+    };
+    view.units.axis(format!("{title} ({})", view.direction()))
+}
+
+fn nominal_tip(view: &View, nominal: f64) -> String {
+    match (view.lettered, view.varies()) {
+        (false, _) => format!("{} on average", view.value(nominal)),
+        (true, false) => format!("{} {}", view.objective(), view.value(nominal)),
+        (true, true) => format!("{} {}", view.value(nominal), view.nominally()),
+    }
 }
 
 fn frontier(view: &View, tip: impl Fn([f64; 2]) -> String) -> Option<Series> {
@@ -83,7 +104,7 @@ fn frontier(view: &View, tip: impl Fn([f64; 2]) -> String) -> Option<Series> {
     ))
 }
 
-/// A tagged point for each plan, with the markers of its concepts one inside the other.
+/// A tagged point for each plan.
 fn plans(view: &View, point: impl Fn(&PlanResult) -> Option<Point>) -> Option<Vec<Series>> {
     let mut series = Vec::new();
     for group in &view.groups {
@@ -96,9 +117,21 @@ fn plans(view: &View, point: impl Fn(&PlanResult) -> Option<Point>) -> Option<Ve
             tip: point.tip.map(|tip| format!("{}\n{tip}", view.label(group))),
             ..point
         };
-        series.extend(nested(view, group, &point));
+        match view.lettered {
+            true => series.push(lettered(view, group, point)),
+            false => series.extend(nested(group, &point)),
+        }
     }
     let drawn = !series.is_empty();
+    if drawn && !view.groups.iter().all(|group| group.featured) {
+        let label = "smaller markers: the other plans, by their letters";
+        series.push(Series::new(
+            label,
+            Style { radius: 0.0, ..Style::BENCHMARK },
+            Line::None,
+            Vec::new(),
+        ));
+    }
     if !view.lettered {
         let members = view.groups.iter().flat_map(|group| &group.members);
         let concepts = members.map(|member| member.concept.as_str()).unique();
@@ -107,19 +140,26 @@ fn plans(view: &View, point: impl Fn(&PlanResult) -> Option<Point>) -> Option<Ve
     drawn.then_some(series)
 }
 
-fn nested(view: &View, group: &Group, point: &Point) -> Vec<Series> {
+fn lettered(view: &View, group: &Group, point: Point) -> Series {
+    let (label, radius) =
+        if group.featured { (view.label(group), 6.0) } else { (String::new(), 3.5) };
+    let series = Series::new(label, Style { radius, ..group.style }, Line::None, vec![point]);
+    Series { key: Some(group.letter.clone()), ..series }
+}
+
+/// The markers of a plan's concepts, one inside the other.
+fn nested(group: &Group, point: &Point) -> Vec<Series> {
     let concepts = group.members.iter().unique_by(|member| &member.concept);
-    let concepts = concepts.take(if view.lettered { 1 } else { 3 }).collect_vec();
+    let concepts = concepts.take(3).collect_vec();
     let layer = |(depth, member): (usize, &&&PlanResult)| {
         let radius = match concepts.len() {
             1 => 6.0,
             layers => 4.5 + 5.0 * (layers - 1 - depth) as f64,
         };
         let style = Style { radius, hollow: member.is_unproven(), ..Style::of(&member.concept, 0) };
-        let label = if view.lettered { view.label(group) } else { String::new() };
         let inner = Point { tag: None, whisker: None, ..point.clone() };
         let points = vec![if depth == 0 { point.clone() } else { inner }];
-        Series { key: Some(group.letter.clone()), ..Series::new(label, style, Line::None, points) }
+        Series { key: Some(group.letter.clone()), ..Series::new("", style, Line::None, points) }
     };
     concepts.iter().enumerate().map(layer).collect()
 }

@@ -1,8 +1,10 @@
 //! A page that is one file and needs no network, and its tables.
 
+use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::words::printable;
+use crate::names::{name, printable_file};
+use crate::words::capital;
 
 /// A whole page around `body`, in the report's style. The title is text and the body is HTML.
 pub fn page(title: &str, body: &str) -> String {
@@ -13,26 +15,49 @@ pub fn page(title: &str, body: &str) -> String {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 link rel="icon" href="data:,";
-                title { (title) }
+                title { (name(title)) }
                 style { (PreEscaped(include_str!("page.css"))) }
             }
             body {
-                main { h1 { (title) } (PreEscaped(body)) }
+                main { h1 { (name(title)) } (PreEscaped(body)) }
                 div #tip role="tooltip" hidden {}
                 script { (PreEscaped(include_str!("page.js"))) }
             }
         }
     };
-    printable(&page.into_string()) + "\n"
+    printable_file(&page.into_string())
 }
 
 /// A message whose names, which stand in backticks, are shown as quotations.
 pub(crate) fn message(text: &str) -> Markup {
     html! {
         @for (i, part) in text.split('`').enumerate() {
-            @if i % 2 == 1 { q { (part) } } @else { (part) }
+            @if i % 2 == 1 { q { (name(part)) } } @else { (prose(part)) }
         }
     }
+}
+
+/// A message as a sentence, which starts with a capital and ends with a full stop.
+pub(crate) fn sentence(text: &str) -> Markup {
+    // A first word with more than letters in it is the name of a file or a flag.
+    let is_word =
+        text.split([' ', ',']).next().is_some_and(|it| it.chars().all(char::is_alphabetic));
+    let text = if is_word { capital(text) } else { text.to_owned() };
+    html! { (message(&text)) @if !text.ends_with(['.', '?']) { "." } }
+}
+
+/// Something that the reader opens by clicking on its summary.
+pub(crate) fn folded(summary: &str, body: &Markup) -> Markup {
+    html! { details { summary { (summary) } (body) } }
+}
+
+/// English that may hold names, such as that of a file. Nothing marks their ends but spaces.
+fn prose(text: &str) -> String {
+    text.split(' ')
+        .chunk_by(|word| name(word) == *word)
+        .into_iter()
+        .map(|(_, mut run)| name(&run.join(" ")))
+        .join(" ")
 }
 
 /// A column of a table.

@@ -1,76 +1,145 @@
-//! The section that names the common and the disputed choices, and what hurts each plan most.
+//! What is in each plan, by name, and what hurts it most.
 
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::chip;
-use crate::decisions::{Decision, decisions, subject};
+use super::{broken_rule, by_plan, chip};
+use crate::decisions::{Decided, Decision, decisions, places, spread, subject};
 use crate::groups::Group;
-use crate::page::{Column, message, table};
+use crate::names::{ARROW, name};
+use crate::page::Column;
 use crate::view::View;
 use crate::words::{capital, count, list, number};
 
 /// The most names in a list or a table. `solutions.csv` has them all.
 const MOST_NAMES: usize = 60;
+/// The most names in a sentence on how two plans differ.
+const MOST_CHANGES: usize = 8;
 
-type Decided<'a> = (&'a str, Vec<Decision<'a>>);
-
-pub(super) fn section(view: &View) -> Markup {
+/// Each plan against the `first`, which is the one that the reader knows best.
+pub(super) fn section(view: &View, first: &Group) -> Markup {
     let names = &view.comparison.names;
     let plans = view.groups.iter().map(Group::plan).collect_vec();
-    let (agreed, differing): (Vec<_>, Vec<_>) =
-        decisions(names, &plans).into_iter().partition(|(_, decided)| spread(decided) == 0.0);
+    let agreed = decisions(names, &plans).into_iter().filter(|(_, decided)| spread(decided) == 0.0);
     let (unused, shared): (Vec<_>, Vec<_>) =
-        agreed.into_iter().partition(|(_, decided)| decided.iter().all(is_nothing));
+        agreed.partition(|(_, decided)| decided[0].is_nothing());
     let unused = match unused.len() {
-        0..=10 => list(&unused.iter().map(|(name, _)| name).collect_vec()),
+        0..=10 => list(&unused.iter().map(|(subject, _)| name(subject)).collect_vec()),
         many => count(many, subject(names)),
+    };
+    let mut columns = vec![Column::text("Plan")];
+    columns.extend((plans.len() > 1).then(|| Column::text(format!("Against {}", first.letter))));
+    columns.extend(view.is_uncertain().then(|| Column::text("What hurts it most")));
+    let cells = |group: &Group| {
+        let mut cells = vec![chip(group)];
+        cells.extend((plans.len() > 1).then(|| match group.is(first) {
+            true => html! { span.faint { "Shown above" } },
+            false => html! { (capital(&changes(view, group, first).unwrap_or_default())) },
+        }));
+        cells.extend(view.is_uncertain().then(|| hurt(view, group)));
+        Some(cells)
     };
     html! {
         section {
             h2 { "The plans by name" }
-            h3 { @if plans.len() == 1 { "What the plan chooses" } @else { "What all plans share" } }
-            @if shared.is_empty() { p { "Nothing." } }
-            p.names { @for (name, decided) in shared.iter().take(MOST_NAMES) {
-                span { (name) @match decided[0] {
-                    Decision::Matched(column) => { " → " (column) }
-                    Decision::Amount(amount) => { " = " (number(amount)) }
-                    _ => {}
-                } } " "
-            } }
-            (rest(shared.len()))
-            @if !unused.is_empty() { p.note { "Used by no plan: " (unused) "." } }
-            @if !differing.is_empty() { h3 { "Where they differ" } (differences(view, differing)) }
-            @if view.is_uncertain() {
-                h3 { "What hurts each plan most" }
-                (table(
-                    &[Column::text("Plan"), Column::text("Worst case")],
-                    view.groups.iter().map(|g| (Some(g.letter.clone()), vec![chip(g), hurt(view, g)])),
-                ))
+            @if view.recommended().is_none() { h3 { "Plan " (chip(first)) } (contents(view, first)) }
+            @if plans.len() > 1 {
+                h3 { "What all plans share" }
+                @if shared.is_empty() { p { "Nothing." } } @else { (choices(view, &shared)) }
             }
+            @if !unused.is_empty() { p.note { "Used by no plan: " (unused) "." } }
+            (matrix(view))
+            @if columns.len() > 1 { h3 { "Plan by plan" } (by_plan(view, &columns, cells)) }
         }
     }
 }
 
-/// Whether a decision is none, or an amount that is only a solver's rounding of zero.
-fn is_nothing(decision: &Decision) -> bool {
-    match decision {
-        Decision::Amount(amount) => amount.abs() < 1e-9,
-        other => *other == Decision::Nothing,
+/// All that one plan chooses.
+pub(super) fn contents(view: &View, group: &Group) -> Markup {
+    let names = &view.comparison.names;
+    let mut chosen = decisions(names, &[group.plan()]);
+    chosen.retain(|(_, decided)| !decided[0].is_nothing());
+    if let Some(places) = places(names, group.plan()) {
+        let has_names = names.network.as_ref().is_some_and(|network| network.arc_names.is_some());
+        let arcs = chosen.iter().map(|(arc, _)| arc.as_ref()).collect_vec();
+        return html! {
+            p.names { span { (route(&places, MOST_NAMES)) } }
+            @if has_names { p.note { "Its arcs: " (route(&arcs, MOST_NAMES)) "." } }
+            (rest(chosen.len()))
+        };
+    }
+    if view.units.are_shares {
+        chosen.sort_by(|a, b| b.1[0].amount().total_cmp(&a.1[0].amount()));
+    }
+    html! { @if chosen.is_empty() { p { "It chooses nothing." } } @else { (choices(view, &chosen)) } }
+}
+
+/// Places joined by arrows. Of more than `most`, those in the middle are left out.
+fn route(places: &[&str], most: usize) -> String {
+    let mut shown = places.iter().map(|place| name(place)).collect_vec();
+    if shown.len() > most + 1 {
+        shown.splice(most / 2..shown.len() - most / 2, ["…".to_owned()]);
+    }
+    shown.join(ARROW)
+}
+
+/// The stretch of a route from where it first leaves the `other` to where it last joins it.
+fn detour(view: &View, group: &Group, other: &Group) -> Option<String> {
+    let [own, theirs] = [group, other].map(|group| places(&view.comparison.names, group.plan()));
+    let (own, theirs) = own.zip(theirs)?;
+    let start = own.iter().zip(&theirs).position(|(a, b)| a != b)?;
+    let end = own.iter().rev().zip(theirs.iter().rev()).position(|(a, b)| a != b)?;
+    let stretch = own.get(start.checked_sub(1)?..=own.len() - end)?;
+    Some(format!("by way of {}", route(stretch, 2 * MOST_CHANGES)))
+}
+
+/// The first plan's decision on each of these.
+fn choices(view: &View, chosen: &[Decided]) -> Markup {
+    html! {
+        p.names { @for (subject, decided) in chosen.iter().take(MOST_NAMES) {
+            span { (choice(view, subject, decided[0])) } " "
+        } }
+        (rest(chosen.len()))
     }
 }
 
-/// How far the decisions lie apart: 0 if they agree but for rounding.
-fn spread(decided: &[Decision]) -> f64 {
-    let amount = |decision: &Decision| match decision {
-        Decision::Amount(amount) if !is_nothing(decision) => Some(*amount),
-        other => is_nothing(other).then_some(0.0),
+fn choice(view: &View, subject: &str, decision: Decision) -> String {
+    match decision {
+        Decision::Matched(column) => format!("{} → {}", name(subject), name(column)),
+        Decision::Amount(amount) => format!("{} = {}", name(subject), view.units.amount(amount)),
+        Decision::Packed | Decision::Nothing => name(subject),
+    }
+}
+
+/// What a plan has that the `other` has not, and what it does without, the largest changes first.
+pub(super) fn changes(view: &View, group: &Group, other: &Group) -> Option<String> {
+    if let Some(detour) = detour(view, group, other) {
+        return Some(detour);
+    }
+    let mut differing = decisions(&view.comparison.names, &[group.plan(), other.plan()]);
+    differing.retain(|(_, decided)| spread(decided) > 0.0);
+    differing.sort_by(|a, b| spread(&b.1).total_cmp(&spread(&a.1)));
+    let (dropped, added): (Vec<_>, Vec<_>) =
+        differing.iter().partition(|(_, decided)| decided[0].is_nothing());
+    let part = |word: &str, subjects: Vec<&Decided>| {
+        let write = |(subject, decided): &&Decided| match decided[..] {
+            [own, _] if own.is_nothing() => name(subject),
+            [own @ Decision::Amount(_), theirs] if !theirs.is_nothing() => {
+                format!(
+                    "{} (not {})",
+                    choice(view, subject, own),
+                    view.units.amount(theirs.amount())
+                )
+            }
+            _ => choice(view, subject, decided[0]),
+        };
+        let mut shown = subjects.iter().take(MOST_CHANGES).map(write).collect_vec();
+        let more = subjects.len() - shown.len();
+        shown.extend((more > 0).then(|| format!("{} more", number(more as f64))));
+        (!shown.is_empty()).then(|| format!("{word} {}", list(&shown)))
     };
-    let Some(amounts) = decided.iter().map(amount).collect::<Option<Vec<_>>>() else {
-        return f64::from(!decided.iter().all_equal());
-    };
-    let (low, high) = amounts.into_iter().minmax().into_option().unwrap_or_default();
-    if high - low > 1e-7 * low.abs().max(high.abs()) { high - low } else { 0.0 }
+    let parts = [part("with", added), part("without", dropped)].into_iter().flatten().join("; ");
+    (!parts.is_empty()).then_some(parts)
 }
 
 fn rest(total: usize) -> Markup {
@@ -81,29 +150,38 @@ fn rest(total: usize) -> Markup {
     }
 }
 
-fn differences(view: &View, mut differing: Vec<Decided>) -> Markup {
+/// The featured plans side by side, unless they are routes. A phone has no room for it.
+fn matrix(view: &View) -> Markup {
+    let plans = view.featured().map(Group::plan).collect_vec();
+    let mut differing = decisions(&view.comparison.names, &plans);
+    differing.retain(|(_, decided)| spread(decided) > 0.0);
     if differing.len() > MOST_NAMES {
         differing.sort_by(|a, b| spread(&b.1).total_cmp(&spread(&a.1)));
     }
     html! {
-        div.scroll { table.matrix {
-            thead { tr {
-                th { (capital(subject(&view.comparison.names))) }
-                @for group in &view.groups { th data-plan=(group.letter) { (chip(group)) } }
+        @if !differing.is_empty() && view.comparison.names.network.is_none() { div.roomy {
+            h3 { "Where they differ" }
+            div.scroll { table.matrix {
+                thead { tr {
+                    th { (capital(subject(&view.comparison.names))) }
+                    @for group in view.featured() { th data-plan=(group.letter) { (chip(group)) } }
+                } }
+                tbody { @for (subject, decided) in differing.iter().take(MOST_NAMES) { tr {
+                    th scope="row" { (name(subject)) }
+                    @for (group, decision) in view.featured().zip(decided) {
+                        td data-plan=(group.letter) { @match decision {
+                            Decision::Packed => "✓",
+                            Decision::Matched(column) => (name(column)),
+                            Decision::Amount(amount) if !decision.is_nothing() => {
+                                (view.units.amount(*amount))
+                            }
+                            _ => span.faint { "·" },
+                        } }
+                    }
+                } } }
             } }
-            tbody { @for (name, decided) in differing.iter().take(MOST_NAMES) { tr {
-                th scope="row" { (name) }
-                @for (group, decision) in view.groups.iter().zip(decided) {
-                    td data-plan=(group.letter) { @match decision {
-                        Decision::Packed => "✓",
-                        Decision::Matched(column) => (column),
-                        Decision::Amount(amount) if !is_nothing(decision) => (number(*amount)),
-                        _ => span.faint { "·" },
-                    } }
-                }
-            } } }
+            (rest(differing.len()))
         } }
-        (rest(differing.len()))
     }
 }
 
@@ -111,22 +189,27 @@ fn hurt(view: &View, group: &Group) -> Markup {
     let plan = group.plan();
     let scenario = plan.worst_scenario.and_then(|k| view.scenario_name(k));
     let lowest = plan.scenario_curve.as_ref().and_then(|curve| *curve.first()?);
-    let exposures = plan.exposures.iter().map(|e| format!("{} ({})", e.name, number(e.loss)));
+    let mut exposures = plan
+        .exposures
+        .iter()
+        .map(|e| format!("{} ({})", name(&e.name), view.units.distance(e.loss)));
     html! {
         @if let Some(scenario) = scenario {
-            b { (scenario) } ": "
+            b { (name(scenario)) } ": "
             @match lowest {
-                Some(value) => { (view.objective()) " " (number(value)) ". " }
+                Some(value) => { (view.objective()) " " (view.value(value)) ". " }
                 None => "infeasible. ",
             }
-        } @else if let Some(worst) = plan.worst {
-            "With every number at its bad end, the " (view.objective()) " is " (number(worst)) ". "
+        } @else if let Some(worst) = plan.worst.filter(|_| view.varies()) {
+            "In the worst case, the " (view.objective()) " is " (view.value(worst)) ". "
         }
         @if let Some(rule) = &plan.breaks {
-            "Even with typical numbers, " (message(rule)) "."
+            "Even with typical numbers, " (broken_rule(view, plan, rule)) "."
         } @else if let Some(rule) = &plan.can_break {
-            "At worst, " (message(rule)) "."
+            "At worst, " (broken_rule(view, plan, rule)) "."
+        } @else if !view.varies() && scenario.is_none() {
+            "Nothing within your data."
         }
-        @if !plan.exposures.is_empty() { small { "Most at stake: " ({ exposures }.join(", ")) } }
+        @if !plan.exposures.is_empty() { small { "Most at stake: " (exposures.join(", ")) } }
     }
 }

@@ -1,34 +1,49 @@
-//! The report: the choice in plain words, each framework, the plans by name, and their origins.
+//! The report: the recommendation, the choice in plain words, each framework, the plans by name,
+//! and what it all rests on.
 
 mod advice;
 mod by_name;
 mod choice;
+mod guides;
+mod limits;
 mod origins;
+mod recommendation;
+mod validation;
 
 use maud::{Markup, html};
-use robopt_evaluation::{Distribution, Framework};
+use robopt_evaluation::{Framework, PlanResult};
 
 use crate::figures::{FRAMEWORKS, figure};
 use crate::groups::Group;
-use crate::page::page;
+use crate::names::name;
+use crate::page::{Column, Row, folded, message, page, table};
+use crate::roles::Roles;
 use crate::view::View;
-use crate::words::count;
+use crate::words::{count, list};
 
 pub(crate) fn report(view: &View, title: &str) -> String {
+    let roles = Roles::new(view);
+    let base = roles.as_ref().map(|roles| roles.base.group);
     let body = html! {
         p.faint { (view.outline()) "." }
-        (choice::section(view))
+        (recommendation::section(view))
+        (choice::section(view, roles.as_ref()))
+        (limits::section(view))
         @for (framework, _) in FRAMEWORKS {
             @if let Some(figure) = figure(view, framework) {
-                @let (heading, guide) = guide(view, framework);
+                @let (heading, guide) = guides::guide(view, framework);
                 section {
                     h2 { (heading) " " small { (framework.title()) } }
                     p { (guide) }
                     (figure.embedded(framework.title()))
+                    @if framework == Framework::CrossValidation { (validation::numbers(view)) }
                 }
             }
         }
-        @if !view.groups.is_empty() { (by_name::section(view)) }
+        @if let Some(first) = view.recommended().or(base).or(view.groups.first()) {
+            (by_name::section(view, first))
+        }
+        (origins::input(view))
         (origins::section(view))
     };
     page(title, &body.into_string())
@@ -44,68 +59,45 @@ fn chip(group: &Group) -> Markup {
     }
 }
 
-/// A framework's heading in plain words, and how to read its figure.
-fn guide(view: &View, framework: Framework) -> (&'static str, String) {
-    let (comparison, objective, case) = (view.comparison, view.objective(), view.case());
-    let cases = count(view.cases(), case);
-    let (corner, side) =
-        if view.minimises() { ("lower left", "lower") } else { ("upper right", "upper") };
-    match framework {
-        Framework::AcWcCurve => (
-            "On average against the worst case",
-            format!(
-                "Each marker is a plan, and the {corner} is best.{}",
-                match comparison.ac_wc_frontier_quality {
-                    Some(quality) if quality.is_exact() => {
-                        " The grey frontier is the limit of what any plan can do: along it, a \
-                         better worst case always means a worse average."
-                    }
-                    Some(_) => {
-                        " The grey frontier is the best that was found: along it, a better worst \
-                         case always means a worse average."
-                    }
-                    None => "",
-                }
-            ),
-        ),
-        Framework::PriceOfRobustness => (
-            "What safety costs",
-            format!(
-                "Each marker is a plan, and the {side} left is best. The further right, the more \
-                 often it breaks a constraint. Its bar shows how far that risk may be off, judging \
-                 from {cases} (a 95% confidence interval)."
-            ),
-        ),
-        Framework::ScenarioCurve | Framework::SampledScenarioCurve => (
-            "From the worst outcome to the best",
-            format!(
-                "Each line is one plan's {objective} over the {cases}{}, sorted with its worst on \
-                 the left. A flat line is a steady plan.{}",
-                match comparison.sampling.map(|sampling| sampling.distribution) {
-                    Some(Distribution::Endpoints) => " (each number drawn at its low or high end)",
-                    Some(_) => " (each number drawn anywhere in its interval)",
-                    None => "",
-                },
-                comparison.optimal_curve.as_ref().map_or("", |_| {
-                    " The grey line is what you could reach if you knew the numbers in advance."
-                }),
-            ),
-        ),
-        Framework::RecoveryCurve => (
-            "If the plan can be changed later",
-            format!(
-                "Each map is a plan. From left to right more changes are allowed once the numbers \
-                 are known, and the worst {case} is at the bottom. Yellow is as good as knowing the \
-                 numbers in advance, darker is worse, and black cannot be made feasible."
-            ),
-        ),
-        Framework::TestCurve => (
-            "On scenarios that no plan was made for",
-            format!(
-                "Each line is one plan's {objective} over the held-out scenarios, with its worst on \
-                 the left. A plan that leads here too was not just fitted to the data it was given."
-            ),
-        ),
-        _ => (framework.title(), String::new()),
+/// `Plan A`, or `Plans A B C`. Many plans go by their letters alone.
+fn chips(groups: &[&Group]) -> Markup {
+    const MOST_CHIPS: usize = 6;
+    html! {
+        @if groups.len() == 1 { "Plan" } @else { "Plans" }
+        @if groups.len() > MOST_CHIPS {
+            " " (list(&groups.iter().map(|group| &group.letter).collect::<Vec<_>>()))
+        } @else {
+            @for group in groups { " " (chip(group)) }
+        }
+    }
+}
+
+/// A table with a row for each featured plan that has cells, and the other plans folded below it.
+fn by_plan(
+    view: &View,
+    columns: &[Column],
+    cells: impl Fn(&Group) -> Option<Vec<Markup>>,
+) -> Markup {
+    let rows = |featured: bool| -> Vec<Row> {
+        let groups = view.groups.iter().filter(|group| group.featured == featured);
+        groups.filter_map(|group| Some((Some(group.letter.clone()), cells(group)?))).collect()
+    };
+    let (featured, others) = (rows(true), rows(false));
+    html! {
+        @if !featured.is_empty() { (table(columns, featured)) }
+        @if !others.is_empty() {
+            (folded(&count(others.len(), "more plan"), &table(columns, others)))
+        }
+    }
+}
+
+/// How a plan breaks a rule. Comparisons from before there were statistics took an uncertain
+/// right-hand side for part of the left one, so for their models only the rule's name is sure.
+fn broken_rule(view: &View, plan: &PlanResult, rule: &str) -> Markup {
+    let is_suspect =
+        plan.statistics.is_none() && view.has_risk() && view.comparison.problem.kind == "model";
+    match rule.strip_prefix('`').and_then(|rest| rest.rsplit_once('`')) {
+        Some((row, _)) if is_suspect => html! { "it breaks " q { (name(row)) } },
+        _ => message(rule),
     }
 }

@@ -1,15 +1,35 @@
-//! Where the plans come from: each concept in plain words, with what was proven about it.
+//! What the report rests on: how the input was read, and each concept with what was proven of it.
 
+use itertools::Itertools;
 use maud::{Markup, html};
-use robopt_evaluation::{PlanResult, Status};
+use robopt_evaluation::{Measure, PlanResult, Skipped, Status};
 
 use super::chip;
-use crate::groups::gap;
-use crate::page::{Column, message, table};
+use crate::groups::{gap, setting};
+use crate::names::name;
+use crate::page::{Column, folded, message, sentence, table};
 use crate::view::View;
-use crate::words::{capital, count, number, percent};
+use crate::words::{capital, count, list, number, percent};
+
+/// A longer table of concepts is folded.
+const MOST_ENTRIES: usize = 12;
+
+/// What was read, decided and left out on the way from the files to the instance.
+pub(super) fn input(view: &View) -> Markup {
+    let notices = &view.comparison.notices;
+    html! {
+        @if !notices.is_empty() {
+            section #input {
+                h2 { "What was read, decided and left out" }
+                p { "The advice holds for the problem as it was read. Check that this is yours." }
+                ul { li { (view.outline()) "." } @for notice in notices { li { (sentence(notice)) } } }
+            }
+        }
+    }
+}
 
 pub(super) fn section(view: &View) -> Markup {
+    let plans = &view.comparison.plans;
     let columns = [
         Column::text("Concept"),
         Column::text("Looks for the plan that is"),
@@ -20,14 +40,10 @@ pub(super) fn section(view: &View) -> Markup {
     ];
     let row = |plan: &PlanResult| {
         let group = view.group_of(&plan.label);
-        let write = if plan.concept == "relative-regret" { percent } else { number };
-        let value = |value: Option<f64>| html! { (value.map(write).unwrap_or_default()) };
+        let value = |value: Option<f64>| html! { @if let Some(value) = value { (score(view, plan, value)) } };
         let cells = vec![
-            html! { (plan.label) },
-            html! {
-                (capital(&meaning(view, plan)))
-                @for note in &plan.notes { small { (message(&capital(note))) } }
-            },
+            html! { (name(&plan.label)) },
+            html! { (capital(&view.meaning(plan))) @for note in &plan.notes { small { (sentence(note)) } } },
             group.map(chip).unwrap_or_default(),
             value(plan.value),
             value(plan.bound),
@@ -35,57 +51,58 @@ pub(super) fn section(view: &View) -> Markup {
         ];
         (group.map(|group| group.letter.clone()), cells)
     };
-    let has_caution = |plan: &PlanResult| matches!(&*plan.concept, "budget" | "ellipsoid");
+    let table = table(&columns, plans.iter().map(row));
+    let concepts = plans.iter().filter_map(PlanResult::concept);
+    let parameters = concepts.flat_map(|concept| {
+        concept.parameters().map(move |(parameter, _)| (concept.name(), parameter))
+    });
+    let parameters = parameters.unique_by(|(concept, parameter)| (*concept, parameter.key));
+    let details = html! {
+        (table)
+        p.note { @for (concept, parameter) in parameters {
+            "In " (concept) ", " (parameter.symbol) " is " (parameter.meaning) ". "
+        } }
+    };
     html! {
         section {
             h2 { "Where the plans come from" }
             p {
                 "Each concept of robustness scores plans in its own way, so scores do not compare \
                  across rows. No plan can score better than the bound."
-                @if view.comparison.plans.iter().any(has_caution) {
-                    " The larger Γ or Ω is, the more cautious the plan."
-                }
             }
-            (table(&columns, view.comparison.plans.iter().map(row)))
-            @if !view.comparison.skipped.is_empty() {
-                h3 { "Skipped" }
-                ul { @for skipped in &view.comparison.skipped { li {
-                    b {
-                        (skipped.concept)
-                        @if let Some(value) = skipped.parameter { " at " (number(value)) }
-                    }
-                    ": " (message(&skipped.reason)) "."
-                } } }
-            }
+            @if plans.len() > MOST_ENTRIES {
+                (folded(&format!("All {} and their proofs", count(plans.len(), "solve")), &details))
+            } @else { (details) }
+            (skipped(&view.comparison.skipped))
         }
     }
 }
 
-/// What a concept looks for, to follow "the plan that is".
-pub(super) fn meaning(view: &View, plan: &PlanResult) -> String {
-    let parameter = plan.parameter.unwrap_or(0.0);
-    let best = if view.has_risk() { "safe" } else { "best" };
-    match plan.concept.as_str() {
-        "nominal" => "best on average".into(),
-        "strict" if view.has_risk() => "safe whatever happens".into(),
-        "strict" => "best in the worst case".into(),
-        "budget" if parameter == 0.0 => "best on average".into(),
-        "budget" if parameter < 1.0 => format!("{best} if one number goes partly wrong"),
-        "budget" if parameter == 1.0 => format!("{best} if any one number goes wrong"),
-        "budget" => format!("{best} if up to {} numbers go wrong at once", number(parameter)),
-        "ellipsoid" if view.comparison.sampling.is_some() => {
-            format!("{best} if many numbers go partly wrong, at caution {}", number(parameter))
-        }
-        "ellipsoid" => {
-            format!("{best} across blends of the scenarios, at caution {}", number(parameter))
-        }
-        "regret" => "never far behind the best plan in hindsight".into(),
-        "relative-regret" => "never far behind the best plan in hindsight, in percent".into(),
-        "alpha-regret" => "close to the best possible in bad and good times alike".into(),
-        "recoverable" => {
-            format!("best if {} can be made later", count(parameter as usize, "change"))
-        }
-        _ => "your own plan".into(),
+/// A concept's own value, in the units of what it measures.
+fn score(view: &View, plan: &PlanResult, value: f64) -> String {
+    match plan.concept().map(|concept| concept.definition().measure(view.has_risk())) {
+        Some(Measure::Objective) => view.value(value),
+        Some(Measure::Distance) => view.units.distance(value),
+        Some(Measure::Share) => percent(value),
+        _ => number(value),
+    }
+}
+
+/// The concepts that gave no entry, with each reason once.
+fn skipped(skipped: &[Skipped]) -> Markup {
+    let label = |it: &Skipped| match setting(&it.concept, it.parameter) {
+        Some(setting) => format!("{} {setting}", it.concept),
+        None => name(&it.concept),
+    };
+    let reasons = html! {
+        ul { @for reason in skipped.iter().map(|it| &it.reason).unique() {
+            @let concepts = skipped.iter().filter(|it| it.reason == *reason).map(label);
+            li { b { (list(&concepts.collect_vec())) } ": " (message(reason)) "." }
+        } }
+    };
+    html! {
+        @if skipped.iter().any(|it| it.failed) { h3 { "Skipped" } (reasons) }
+        @else if !skipped.is_empty() { (folded(&format!("{} skipped", count(skipped.len(), "concept")), &reasons)) }
     }
 }
 

@@ -5,6 +5,8 @@ use robopt_evaluation::Framework;
 use robopt_evaluation::study::{PlanSummary, Quantiles, Summary};
 
 use super::{Entry, share};
+use crate::groups::setting;
+use crate::names::name;
 use crate::style::Style;
 use crate::svg::{Axis, Chart, Line, Point, Series};
 
@@ -142,7 +144,11 @@ fn band(
         |(step, at): (usize, &Quantiles)| Some([place(step).0, 100.0 * at.q25?, 100.0 * at.q75?]);
     let band = curve.iter().enumerate().filter_map(edges).collect();
     let label = &entry.plan.label;
-    Some(Series { key: Some(label.clone()), band, ..line(label, entry.style, curve, place)? })
+    Some(Series {
+        key: Some(label.clone()),
+        band,
+        ..line(&name(label), entry.style, curve, place)?
+    })
 }
 
 fn line(
@@ -180,14 +186,19 @@ fn crosses<'a>(
         let marker = Point {
             marked: true,
             whisker: Some([percent(x.q25)?, percent(x.q75)?]),
-            tag: plan.parameter.and(plan.label.rsplit(' ').next()).map(String::from),
-            tip: Some(format!("{}\n{}\n{}", plan.label, spread(x_name, &x), spread(y_name, &y))),
+            tag: setting(&plan.concept, plan.parameter),
+            tip: Some(format!(
+                "{}\n{}\n{}",
+                name(&plan.label),
+                spread(x_name, &x),
+                spread(y_name, &y)
+            )),
             ..Point::at(middle)
         };
         let upright = [percent(y.q25)?, percent(y.q75)?].map(|y| Point::at([middle[0], y]));
         let series = [
             Series::new("", Style { dashes: "none", ..style }, Line::Guide, upright.into()),
-            Series::new(&plan.label, style, Line::None, vec![marker]),
+            Series::new(name(&plan.label), style, Line::None, vec![marker]),
         ];
         Some(series.map(|series| Series { key: Some(plan.label.clone()), ..series }))
     };

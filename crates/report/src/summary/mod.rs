@@ -12,6 +12,7 @@ use maud::{Markup, html};
 use robopt_evaluation::Framework;
 use robopt_evaluation::study::{PlanSummary, Summary};
 
+use crate::names::name;
 use crate::page::{message, page};
 use crate::style::Style;
 use crate::svg::Figure;
@@ -108,9 +109,12 @@ impl<'a> Entry<'a> {
     fn all(summary: &'a Summary) -> Vec<Self> {
         let concepts = summary.plans.chunk_by(|a, b| a.concept == b.concept);
         let variants = concepts.flat_map(|plans| plans.iter().enumerate());
-        variants
-            .map(|(variant, plan)| Self { plan, style: Style::of(&plan.concept, variant) })
-            .collect()
+        // The colour tells the concept, and the marker the plan.
+        let entry = |(place, (variant, plan)): (usize, (usize, &'a PlanSummary))| Self {
+            plan,
+            style: Style { shape: Style::nth(place).shape, ..Style::of(&plan.concept, variant) },
+        };
+        variants.enumerate().map(entry).collect()
     }
 }
 
@@ -159,7 +163,7 @@ fn finding(framework: Framework, summary: &Summary) -> Markup {
         .filter_map(|plan| Some((&plan.label, plan.standing(framework)?.dominated.share)));
     let rates = rates.collect_vec();
     let with = |share: f64| {
-        list(&rates.iter().filter(|rate| rate.1 == share).map(|rate| rate.0).collect_vec())
+        list(&rates.iter().filter(|rate| rate.1 == share).map(|rate| name(rate.0)).collect_vec())
     };
     let (least, most) = rates.iter().map(|rate| rate.1).minmax().into_option().unwrap_or_default();
     let often = |share| format!("{} of the instances", percent(share));
@@ -195,7 +199,7 @@ fn origins(study: &StudyReport, entries: &[Entry]) -> Markup {
             @if study.failed > 0 {
                 h3 { "Failed instances" }
                 ul {
-                    @for (name, error) in &study.failures { li { b { (name) } ": " (message(error)) } }
+                    @for (instance, error) in &study.failures { li { b { (name(instance)) } ": " (message(error)) } }
                     @if study.failed > study.failures.len() {
                         li { "and " (study.failed - study.failures.len()) " more" }
                     }
@@ -203,7 +207,7 @@ fn origins(study: &StudyReport, entries: &[Entry]) -> Markup {
             }
             @if !study.settings.is_empty() {
                 h3 { "Settings" }
-                p.names { @for (name, value) in &study.settings { span { (name) " " (plain(value)) } " " } }
+                p.names { @for (key, value) in &study.settings { span { (key) " " (name(&plain(value))) } " " } }
             }
         }
     }

@@ -66,7 +66,7 @@ fn by_plan(entries: &[Entry], fields: &[Field]) -> Option<Markup> {
         let name = html! {
             button.plan type="button" {
                 svg viewBox="-8 -8 16 16" aria-hidden="true" { (style.marker((0.0, 0.0))) }
-                (plan.label)
+                (crate::names::name(&plan.label))
             }
         };
         let is_used = cells.iter().any(Option::is_some);

@@ -32,6 +32,8 @@ pub(crate) struct Series {
     pub(crate) points: Vec<Point>,
     /// `[x, low, high]` along a shaded band.
     pub(crate) band: Vec<[f64; 3]>,
+    /// Whether it stays in the background until it is highlighted.
+    pub(crate) is_faint: bool,
 }
 
 /// How the points of a series are joined.
@@ -76,7 +78,22 @@ impl Series {
         line: Line,
         points: Vec<Point>,
     ) -> Self {
-        Self { label: label.into(), key: None, style, line, points, band: Vec::new() }
+        Self {
+            label: label.into(),
+            key: None,
+            style,
+            line,
+            points,
+            band: Vec::new(),
+            is_faint: false,
+        }
+    }
+
+    /// The same line in the background, with no markers and no entry in the legend.
+    pub(crate) fn faint(self) -> Self {
+        let bare = |point: Point| Point { marked: false, tip: None, ..point };
+        let points = self.points.into_iter().map(bare).collect();
+        Self { label: String::new(), points, is_faint: true, ..self }
     }
 
     fn is_ever_infeasible(&self) -> bool {
@@ -149,7 +166,7 @@ impl Figure for Chart {
                     font-size=(size - 1.0) fill=(FAINT_INK) { "infeasible" }
             }
             @for trace in &traces {
-                g data-plan=[&trace.series.key] { (trace.lines()) (trace.tags(&mut tags)) }
+                g data-plan=[&trace.series.key] opacity=[trace.series.is_faint.then_some("0.16")] { (trace.lines()) (trace.tags(&mut tags)) }
             }
             @for trace in &traces { g data-plan=[&trace.series.key] { (trace.markers()) } }
         };

@@ -8,6 +8,7 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::text_width;
+use crate::tolerances::{FLAT, TICK};
 use crate::words::fixed;
 
 /// An axis: its title, and how its ticks are written.
@@ -22,6 +23,7 @@ enum Ticks {
     Values,
     Counts,
     Shares,
+    Rates,
 }
 
 impl Axis {
@@ -40,6 +42,11 @@ impl Axis {
         Self { title: title.into(), ticks: Ticks::Shares }
     }
 
+    /// An axis of any numbers, written in percent.
+    pub(crate) fn rates(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ticks: Ticks::Rates }
+    }
+
     /// A range around the values with this share of their spread to spare on each side. It has a
     /// width that ticks can divide even if they are all equal.
     pub(super) fn range(&self, values: impl Iterator<Item = f64>, spare: f64) -> Range<f64> {
@@ -50,9 +57,9 @@ impl Axis {
         let (low, high) = ends.unwrap_or((0.0, 1.0));
         let size = low.abs().max(high.abs());
         let margin = match self.ticks {
-            _ if high - low > 1e-11 * size => (high - low) * spare,
+            _ if high - low > FLAT * size => (high - low) * spare,
             Ticks::Counts => 0.5,
-            Ticks::Values if size > 0.0 => 0.05 * size,
+            Ticks::Values | Ticks::Rates if size > 0.0 => 0.05 * size,
             _ => 0.05,
         };
         low - margin..high + margin
@@ -93,10 +100,10 @@ impl<'a> Scale<'a> {
         let size = self.range.start.abs().max(self.range.end.abs());
         match self.axis.ticks {
             _ if !self.labelled.contains(&value) => String::new(),
-            Ticks::Counts if (value - value.round()).abs() > 1e-6 => String::new(),
+            Ticks::Counts if (value - value.round()).abs() > TICK * size.max(1.0) => String::new(),
             Ticks::Counts => fixed(value, 0),
-            Ticks::Shares if value < -1e-9 => String::new(),
-            Ticks::Shares => fixed(100.0 * value, decimals(100.0 * step)) + "%",
+            Ticks::Shares if !(-TICK..=1.0 + TICK).contains(&value) => String::new(),
+            Ticks::Shares | Ticks::Rates => fixed(100.0 * value, decimals(100.0 * step)) + "%",
             Ticks::Values if value.abs() < step / 2.0 => "0".to_owned(),
             Ticks::Values if (1e-4..1e12).contains(&size) => fixed(value, decimals(step)),
             Ticks::Values => {
@@ -107,7 +114,7 @@ impl<'a> Scale<'a> {
     }
 
     /// The width of the widest label among `most` ticks.
-    fn widest(&self, most: usize, size: f64) -> f64 {
+    pub(super) fn widest(&self, most: usize, size: f64) -> f64 {
         self.ticks(most).iter().map(|(_, label)| text_width(label, size)).fold(0.0, f64::max)
     }
 }

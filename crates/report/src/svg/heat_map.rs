@@ -9,6 +9,7 @@ use plotters::style::colors::colormaps::ViridisRGB;
 use super::frame::{Frame, Scale};
 use super::{Axis, Drawing, Figure, INK, moved, stack, text_block, text_size};
 use crate::style::{Px, Style};
+use crate::tolerances::TICK;
 
 /// Panels with the same axes and the same colours.
 pub(crate) struct HeatMap {
@@ -87,7 +88,7 @@ impl HeatMap {
         let length = (width - 130.0).min(420.0);
         let step = length / f64::from(STEPS);
         let ticks =
-            Scale::new(&self.colour, 0.0..largest * (1.0 + 1e-9)).ticks((length / 60.0) as usize);
+            Scale::new(&self.colour, 0.0..largest * (1.0 + TICK)).ticks((length / 60.0) as usize);
         let body = html! {
             @for i in 0..STEPS {
                 rect x=(Px(LEFT + f64::from(i) * step)) width=(Px(step + 0.6)) height="14"

@@ -5,6 +5,7 @@
 //! of text are estimates that err on the wide side.
 
 mod chart;
+mod dumbbells;
 mod frame;
 mod heat_map;
 mod legend;
@@ -13,11 +14,12 @@ mod tags;
 use maud::{Markup, html};
 
 pub(crate) use chart::{Chart, Line, Point, Series};
+pub(crate) use dumbbells::{Dumbbells, Lane, Pair};
 pub(crate) use frame::Axis;
 pub(crate) use heat_map::{Cell, HeatMap, Panel};
 
+use crate::names::{END_ISOLATE, ISOLATE, printable_file};
 use crate::style::Px;
-use crate::words::printable;
 
 const FONT: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 const INK: &str = "#1f2430";
@@ -53,7 +55,7 @@ pub(crate) trait Figure {
                 (moved(MARGIN, MARGIN, &body))
             }
         };
-        printable(&file.into_string()) + "\n"
+        printable_file(&file.into_string())
     }
 
     /// The figure for a page, once for wide screens and once for narrow ones.
@@ -101,6 +103,7 @@ fn stack(drawings: impl IntoIterator<Item = Drawing>, gap: f64) -> Drawing {
 fn text_width(text: &str, size: f64) -> f64 {
     let em = |letter: char| match letter {
         ' ' | ',' | '.' | ':' | 'i' | 'j' | 'l' | 't' | 'f' | 'r' | '(' | ')' | '-' => 0.34,
+        ISOLATE | END_ISOLATE => 0.0,
         'm' | 'w' | 'M' | 'W' | '%' | '@' => 0.92,
         'A'..='Z' | '\u{370}'..='\u{52f}' => 0.74,
         '\u{2e80}'.. => 1.1,
@@ -126,6 +129,15 @@ fn wrap(text: &str, size: f64, width: f64) -> Vec<String> {
         }
     }
     lines.extend((!line.is_empty()).then_some(line));
+    // A name that runs over several lines is isolated on each of them.
+    let mut open = false;
+    for line in &mut lines {
+        if open {
+            line.insert(0, ISOLATE);
+        }
+        open = line.rfind(ISOLATE) > line.rfind(END_ISOLATE);
+        line.extend(open.then_some(END_ISOLATE));
+    }
     lines
 }
 
@@ -137,4 +149,15 @@ fn text_block(text: &str, size: f64, width: f64, colour: &str) -> Drawing {
         }
     };
     Drawing { height: lines.len() as f64 * leading, body }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrapped_name_is_isolated_on_each_line() {
+        let lines = wrap(&format!("A: {}", crate::names::name("אבג דהו זחט")), 10.0, 45.0);
+        assert_eq!(lines, ["A: \u{2068}אבג \u{2069}", "\u{2068}דהו זחט\u{2069}"]);
+    }
 }

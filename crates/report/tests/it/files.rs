@@ -1,57 +1,11 @@
-//! The output files, for comparisons that are written out here as JSON.
-
-use std::collections::HashMap;
+//! The page and the files as a whole.
 
 use serde_json::{Value, json};
 
-/// A knapsack with two scenarios and a plan for each of these `(concept, item, nominal, worst)`.
-fn knapsack(plans: &[(&str, usize, f64, f64)]) -> Value {
-    let plan = |&(concept, item, nominal, worst): &(&str, usize, f64, f64)| {
-        let curve = [worst, 2.0 * nominal - worst];
-        json!({"label": concept, "concept": concept, "status": "optimal", "solution": [0, item],
-               "nominal": nominal, "worst": worst, "worst_scenario": 0, "scenario_curve": curve,
-               "scenario_values": curve, "test_curve": curve, "recovery_curves": [[null, curve[1]], curve]})
-    };
-    json!({"format": 1, "skipped": [], "interrupted": false,
-           "problem": {"kind": "knapsack", "sense": "max", "variables": 5,
-                       "uncertain_objective": true, "uncertain_constraints": 0},
-           "names": {"items": ["map", "tent", "stove", "rope", "axe"], "scenarios": ["wet", "dry"]},
-           "plans": plans.iter().map(plan).collect::<Vec<_>>(),
-           "ac_wc_frontier": plans.iter().map(|plan| [plan.2, plan.3]).collect::<Vec<_>>(),
-           "ac_wc_frontier_quality": "exact", "recovery_curves_quality": "exact"})
-}
-
-fn three_plans() -> Value {
-    knapsack(&[("nominal", 1, 100.0, 50.0), ("strict", 2, 90.0, 70.0), ("regret", 3, 98.0, 65.0)])
-}
-
-/// The files, after checking that each figure is well-formed and has only finite coordinates.
-fn files(comparison: Value) -> HashMap<String, String> {
-    let files = robopt_report::files(&serde_json::from_value(comparison).unwrap(), "A <title>");
-    for (name, svg) in files.iter().filter(|(name, _)| name.ends_with(".svg")) {
-        let tree = roxmltree::Document::parse(svg).unwrap_or_else(|e| panic!("{name}: {e}"));
-        let values = tree.descendants().flat_map(|node| node.attributes());
-        for value in values.map(|attribute| attribute.value()) {
-            assert!(!value.contains("NaN") && !value.contains("inf"), "{name}: {value}");
-        }
-    }
-    files.into_iter().collect()
-}
-
-/// The report's words, without its markup.
-fn words(comparison: Value) -> String {
-    let page = files(comparison).remove("report.html").unwrap();
-    page.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
-}
-
-fn assert_says(text: &str, sentences: &[&str]) {
-    for sentence in sentences {
-        assert!(text.contains(sentence), "`{sentence}` is missing from:\n{text}");
-    }
-}
+use crate::sample::*;
 
 #[test]
-fn the_report_opens_with_the_choice() {
+fn without_a_recommendation_the_report_opens_with_the_choice() {
     let sentences = [
         "There are 3 distinct plans",
         "Plan A is best on average. Its profit is 100 on average and 50 in the worst case.",
@@ -72,8 +26,8 @@ fn only_a_proven_nominal_plan_is_called_best_on_average() {
     unproven["plans"][0]["status"] = json!("feasible");
     for (comparison, sentence) in [
         (knapsack(&plans[..1]), "Plan A: its profit is 90 on average"),
-        (knapsack(&plans), "Plan B has the best average of these plans. Its profit is 98"),
-        (unproven, "Plan A has the best average of these plans"),
+        (knapsack(&plans), "Plan B is the best of these plans on average. Its profit is 98"),
+        (unproven, "Plan A is the best of these plans on average"),
     ] {
         let words = words(comparison);
         assert_says(&words, &[sentence]);
@@ -110,18 +64,12 @@ fn parameters_and_relative_regrets_are_written_as_they_are_named() {
     comparison["plans"][1]["same_as"] = json!("ellipsoid Ω=1e-9");
     comparison["plans"][2]["concept"] = json!("relative-regret");
     comparison["plans"][2]["value"] = json!(0.173);
-    assert_says(&words(comparison), &["A: ellipsoid Ω=1e-9, 1e300", "17.3%"]);
+    assert_says(&words(comparison), &["ellipsoid Ω=1e-9, 1e300", "17.3%"]);
 }
 
 #[test]
 fn with_uncertain_constraints_the_choice_is_about_risk() {
-    let mut comparison = three_plans();
-    comparison["problem"]["uncertain_constraints"] = json!(1);
-    for (plan, risk) in [(0, 0.5), (1, 0.0), (2, 0.0)] {
-        comparison["plans"][plan]["violation_probability"] = json!(risk);
-        comparison["plans"][plan]["violation_interval"] = json!([risk, 0.9]);
-        comparison["plans"][plan]["can_break"] = json!((plan != 1).then_some("`capacity` is hit"));
-    }
+    let comparison = risky();
     let names = files(comparison.clone());
     assert!(
         names.contains_key("price-of-robustness.svg") && !names.contains_key("ac-wc-curve.svg")
@@ -142,9 +90,10 @@ fn coinciding_unproven_and_missing_plans_say_so() {
     comparison["plans"][2]["gap"] = json!(0.031);
     comparison["skipped"] = json!([{"concept": "budget", "reason": "it needs intervals"}]);
     comparison["ac_wc_frontier_quality"] = json!("cut-short");
-    let merged = "B: strict = regret (unproven, gap 3.1%)";
-    assert_says(&files(comparison.clone())["ac-wc-curve.svg"], &[merged, "approximate frontier"]);
-    let sentences = ["2 distinct plans", "Not proven best: regret", "budget: it needs intervals"];
+    let merged = "strict = regret (unproven, gap 3.1%)";
+    assert_says(&files(comparison.clone())["ac-wc-curve.svg"], &["approximate frontier"]);
+    let sentences =
+        [merged, "2 distinct plans", "Not proven best: regret", "budget: it needs intervals"];
     assert_says(&words(comparison), &sentences);
 }
 
