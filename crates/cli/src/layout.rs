@@ -86,7 +86,7 @@ pub(crate) fn short_number(value: f64) -> String {
 }
 
 /// No digit before the point is rounded away.
-fn significant(value: f64, digits: usize) -> String {
+pub(crate) fn significant(value: f64, digits: usize) -> String {
     let rounded = match value.abs() >= 10_f64.powi(digits as i32) {
         true => value.round(),
         false => format!("{:.*e}", digits - 1, value + 0.0).parse().unwrap_or(value),

@@ -168,6 +168,20 @@ impl Solver for Engine<'_> {
         Ok(timed(driver::run(&goal, self.instance().sense(), limits)?, started))
     }
 
+    fn for_part<'a>(&self, part: &'a Instance, kept: &[usize]) -> Option<Box<dyn Solver + 'a>> {
+        let (whole, Context { method, seed, .. }) = (self.instance(), &self.context);
+        let engine = Engine::new(part).with_method(*method).with_seed(*seed);
+        // Gaps that are filled anew change a scenario, and so its optimum.
+        let is_same = || {
+            part.variables() == whole.variables()
+                && kept.iter().enumerate().all(|(i, &k)| part.scenario(i) == whole.scenario(k))
+        };
+        if let Some(optima) = self.context.proven_optima.get().filter(|_| is_same()) {
+            engine.context.proven_optima.get_or_init(|| kept.iter().map(|&k| optima[k]).collect());
+        }
+        Some(Box::new(engine))
+    }
+
     /// CBC serves one caller at a time. It solves models and the textbook counterparts.
     fn takes_turns(&self) -> bool {
         self.context.method == Method::Mip || *self.instance().structure() == Structure::Model

@@ -78,6 +78,37 @@ impl Comparison {
     /// The format that this release writes and reads.
     pub const FORMAT: u32 = 1;
 
+    /// A comparison that holds nothing yet.
+    pub(crate) fn new(problem: Problem, names: Names) -> Self {
+        Self {
+            format: Self::FORMAT,
+            problem,
+            names,
+            sampling: None,
+            probabilities: None,
+            optimal_curve: None,
+            optimal_curve_quality: None,
+            optimal_curve_probabilities: None,
+            ideal_curve: None,
+            ideal_curve_quality: None,
+            recovery_curves_quality: None,
+            ac_wc_frontier: None,
+            ac_wc_frontier_quality: None,
+            ac_wc_frontier_approximate: None,
+            ac_wc_frontier_solutions: None,
+            compromise: None,
+            folds: None,
+            validation_quality: None,
+            recommendation: None,
+            no_recommendation: None,
+            plans: Vec::new(),
+            notices: Vec::new(),
+            skipped: Vec::new(),
+            notes: Vec::new(),
+            interrupted: false,
+        }
+    }
+
     /// The entry with this label.
     pub fn plan(&self, label: &str) -> Option<&PlanResult> {
         self.plans.iter().find(|plan| plan.label == label)

@@ -52,7 +52,7 @@ pub struct RowUse {
 pub struct Compromise {
     /// Its place in the frontier, from 0.
     pub point: usize,
-    /// The entry that holds its plan, unless the concepts were listed.
+    /// The entry that holds its plan, if any does.
     pub label: Option<String>,
     /// Its share of the way from the first point's worst value to the last one's.
     pub protection: f64,
@@ -114,7 +114,7 @@ pub struct Recommendation {
     pub statistics: Statistics,
     /// The limit on the risk, asked for or by default, if constraints are uncertain.
     pub max_risk: Option<f64>,
-    /// The one-sided 95% confidence bound on its risk.
+    /// What its risk is at most, with 95% confidence.
     pub risk_bound: Option<f64>,
     /// How it stands to the nominal plan, unless it is that plan or there is none.
     pub against_nominal: Option<Gains>,

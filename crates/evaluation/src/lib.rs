@@ -1,8 +1,9 @@
-//! Five frameworks that compare robust plans, after Chassein and Goerigk's *Performance Analysis
-//! in Robust Optimization*.
+//! Frameworks that compare robust plans: the five of Chassein and Goerigk's *Performance Analysis
+//! in Robust Optimization*, and cross-validation.
 //!
-//! [`compare`] solves every concept that applies to an instance and scores the plans in every
-//! framework that applies. It asks for optima through [`Solver`] alone, and returns a
+//! [`compare`] solves every concept that applies to an instance, scores the plans in every
+//! framework that applies, and recommends one.
+//! It asks for optima through [`Solver`] alone, and returns a
 //! [`Comparison`]: plain data that can be stored as JSON and read back.
 //!
 //! ```
@@ -23,9 +24,14 @@
 //! ```
 
 mod ac_wc;
+mod advice;
+mod agenda;
 mod comparison;
+mod dominance;
+mod draft;
 mod findings;
 mod framework;
+mod ideal_curve;
 mod options;
 mod outline;
 mod pipeline;
@@ -33,11 +39,13 @@ mod plans;
 mod price_of_robustness;
 mod ranking;
 mod recovery_curve;
-mod requests;
 mod runner;
 mod scenario_curve;
-mod solves;
+mod scoring;
+mod statistics;
 pub mod study;
+mod tolerances;
+mod validation;
 
 pub use comparison::{Comparison, Curve, Exposure, PlanResult, Quality, Sampling, Skipped};
 pub use findings::{Compromise, Evidence, Gain, Gains, Recommendation, RowUse, Rule, Statistics};

@@ -1,9 +1,10 @@
 //! What a comparison is asked to do.
 
-use std::time::Duration;
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use robopt_model::{Concept, Distribution, Error, Instance, Interrupt, Plan};
+use robopt_model::{Concept, Definition, Distribution, Error, Instance, Interrupt, Plan};
 use serde::{Deserialize, Serialize};
 
 /// The settings of a comparison. The same settings give the same result, unless a clock cuts in.
@@ -20,6 +21,17 @@ pub struct Options {
     pub omegas: Vec<f64>,
     /// The values of K, with the same default.
     pub recoveries: Vec<usize>,
+    /// The values of any parameter, by its [key](robopt_model::Parameter::key) and with the same
+    /// default.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Vec<f64>>,
+    /// The number of blocks for cross-validation, or 0 for none. Without it there are 5, from 30
+    /// scenarios on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub folds: Option<usize>,
+    /// The greatest risk that the recommended plan may have, with 95% confidence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_risk: Option<f64>,
     /// The most changes in the recovery curves. Without it they are computed only where scenarios
     /// make constraints uncertain, until every optimum is reached.
     pub max_recovery: Option<usize>,
@@ -50,6 +62,9 @@ impl Default for Options {
             gammas: Vec::new(),
             omegas: Vec::new(),
             recoveries: Vec::new(),
+            parameters: BTreeMap::new(),
+            folds: None,
+            max_risk: None,
             max_recovery: None,
             samples: 1000,
             distribution: Distribution::default(),
@@ -67,6 +82,23 @@ impl Options {
     const MOST_SAMPLES: usize = 1_000_000;
     const MOST_RECOVERY: usize = 10_000;
 
+    /// The values that are asked for of the parameter with this key.
+    pub fn values(&self, key: &str) -> Vec<f64> {
+        let own = match key {
+            "gamma" => self.gammas.clone(),
+            "omega" => self.omegas.clone(),
+            "recovery" => self.recoveries.iter().map(|&changes| changes as f64).collect(),
+            _ => Vec::new(),
+        };
+        own.into_iter().chain(self.parameters.get(key).into_iter().flatten().copied()).collect()
+    }
+
+    /// Checks the settings, and that they suit `instance`.
+    pub fn check_for(&self, instance: &Instance) -> Result<(), Error> {
+        self.check()?;
+        crate::validation::folds(instance, self).map(drop)
+    }
+
     /// Checks what can be checked without an instance.
     pub fn check(&self) -> Result<(), Error> {
         let known = || Concept::EACH.iter().map(|concept| concept.name());
@@ -80,6 +112,12 @@ impl Options {
             parameters.find(|p| !(0.0..f64::INFINITY).contains(p.1))
         {
             format!("{symbol} is {value}; expected a finite number of zero or more")
+        } else if let Some(fault) = self.parameters.iter().find_map(|(k, v)| fault(k, v)) {
+            fault
+        } else if self.folds == Some(1) {
+            "1 fold would hold out every scenario; expected 2 or more, or 0 for none".into()
+        } else if let Some(risk) = self.max_risk.filter(|risk| !(0.0..=1.0).contains(risk)) {
+            format!("the greatest risk is {risk}; expected a share from 0 to 1")
         } else if !(1..=Self::MOST_SAMPLES).contains(&self.samples) {
             format!("{} samples were asked for; expected 1 to {}", self.samples, Self::MOST_SAMPLES)
         } else if let Some(most) = self.max_recovery.filter(|&most| most > Self::MOST_RECOVERY) {
@@ -89,6 +127,19 @@ impl Options {
         };
         Err(Error::Invalid(fault))
     }
+}
+
+/// What is wrong with these values of the parameter with this key, if anything is.
+fn fault(key: &str, values: &[f64]) -> Option<String> {
+    let parameters = || Definition::all().iter().flat_map(|definition| definition.parameters);
+    let Some(parameter) = parameters().find(|parameter| parameter.key == key) else {
+        let known = parameters().map(|parameter| parameter.key).join(", ");
+        return Some(format!("there is no parameter `{key}`; expected one of {known}"));
+    };
+    values.iter().find_map(|value| {
+        let expected = parameter.domain.parse(&value.to_string()).err()?;
+        Some(format!("the {key} is {value}; {expected}"))
+    })
 }
 
 /// What one comparison takes from its caller besides the settings. By default, nothing.
@@ -102,8 +153,8 @@ pub struct Context<'a> {
     pub test: Option<&'a Instance>,
     /// What the readers had to say, to be kept with the result.
     pub notices: Vec<String>,
-    /// What the input calls the objective.
-    pub objective_name: Option<String>,
+    /// When the whole comparison must end. Its parts share the time until then.
+    pub deadline: Option<Instant>,
     /// Ends the comparison early, with the plans found so far.
     pub interrupt: Interrupt,
     /// Called from any thread as the work goes on.

@@ -95,13 +95,14 @@ impl Names {
         ) -> Vec<String> {
             (0..count).map(|index| name(index).into_owned()).collect()
         }
-        let mut names = Self::default();
+        let objective = instance.objective_name().map(String::from);
+        let mut names = Self { objective, ..Self::default() };
         match instance.structure() {
             Structure::Assignment(shape) => {
                 names.rows = Some(list(shape.rows(), |i| shape.row_name(i)));
                 names.columns = Some(list(shape.columns(), |j| shape.column_name(j)));
             }
-            Structure::Knapsack(_) => {
+            Structure::Knapsack(_) | Structure::Projects(_) => {
                 names.items = Some(list(instance.variables().len(), |j| instance.variable_name(j)));
             }
             Structure::Path(network) => {

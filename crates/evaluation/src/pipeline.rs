@@ -1,25 +1,23 @@
-//! The one pipeline: solve the concepts, then score the plans in each framework.
+//! The one pipeline: solve the concepts, score the plans in each framework, and choose one.
+//!
+//! Under a deadline each step gets a share of the time that is left, so what one leaves goes to the
+//! next.
 
 use std::iter::once;
 
 use itertools::Itertools;
-use robopt_model::{Concept, Error, Instance, Kind, Plan, Sense, Solver};
+use robopt_model::{Concept, Error, Instance, Kind, Outcome, Plan, Sense, Solver, Status};
 
 use crate::ac_wc::{self, Frontier};
-use crate::plans::{self, coincide};
-use crate::price_of_robustness::add_violation_probability;
-use crate::ranking::{badness, sorted};
-use crate::recovery_curve::recovery_curves;
-use crate::runner::Runner;
-use crate::scenario_curve::{self, Cases, Optima};
-use crate::solves::{self, Agenda, Solves};
-use crate::{Comparison, Context, Curve, Names, Options, PlanResult, Problem, Quality};
+use crate::agenda::{Agenda, Role, Solved, Solves, share};
+use crate::draft::Draft;
+use crate::runner::{Effort, Runner};
+use crate::scenario_curve::{self, Hindsight};
+use crate::scoring::{Cases, curve};
+use crate::{Comparison, Context, Options, advice, dominance, ideal_curve, validation};
 
-/// The fewest samples whose optima still give a picture of the optimal curve.
-const FEWEST_OPTIMA: usize = 20;
-
-/// Solves every concept that applies to the solver's instance, and scores the plans in every
-/// framework that applies.
+/// Solves every concept that applies to the solver's instance, scores the plans in every framework
+/// that applies, and recommends one.
 ///
 /// The work runs on the current Rayon pool, and the result does not depend on its size. Only bad
 /// options, given plans or test data are errors: a concept that fails is listed as skipped, and a
@@ -33,38 +31,87 @@ pub fn compare(
     options.check()?;
     check_given(instance, &context.given)?;
     context.test.map_or(Ok(()), |test| check_test(instance, test))?;
+    let folds = validation::folds(instance, options)?;
 
-    let runner = Runner { solver, options, context };
-    let has_frontier = options.frontier && !instance.has_uncertain_rows();
+    let runner = Runner { solver, options, context, until: context.deadline };
     let cases = Cases::new(instance, options);
-    let agenda = Agenda::start(&runner, has_frontier);
-    let ends = agenda.outcome(Concept::Nominal).zip(agenda.outcome(Concept::Strict));
-    let ends = ends.filter(|_| has_frontier);
-    let (frontier, hindsight) = rayon::join(
-        || ends.and_then(|(nominal, strict)| ac_wc::frontier(&runner, nominal, strict)),
-        || options.optima.then(|| scenario_curve::hindsight(&runner, &cases)),
-    );
-    let solves = agenda.finish();
+    let solving = runner.part(if folds.is_some() { 0.5 } else { 0.85 });
+    let (mut solves, frontier, hindsight) = solve(solving, &cases, folds.is_some());
+    let given = context.given.iter().map(|(_, plan)| plan).collect_vec();
+    share(&runner.part(0.25), &mut solves.solved, &given, |_| true);
+    solves.settle_extras();
+    let validation =
+        folds.map(|folds| validation::validate(&runner.part(0.8), &solves.solved, folds));
 
-    let mut draft = Draft::new(&runner, &solves, &cases);
+    let mut draft = Draft::new(runner, &solves, cases);
     runner.report("scenario curves", 0, None);
-    let values = cases.values(&draft.plans);
-    draft.add_scenario_curves(&values);
+    draft.add_scenario_curves(&runner.part(if runner.has_risk() { 0.4 } else { 0.8 }));
+    if let Some(validation) = validation {
+        draft.add_validation(validation);
+    }
+    draft.add_advice(advice::recommend(&runner.part(0.4), &draft));
+    dominance::mark(&runner.part(0.6), &mut draft);
     if let Some(test) = context.test {
-        draft.add_test_curves(&Cases::new(test, options));
+        draft.add_test_curves(&runner.part(0.8), &Cases::new(test, options));
     }
     if let Some(frontier) = frontier {
         draft.add_frontier(frontier);
     }
-    if let Some(optima) = hindsight.map(|hindsight| hindsight.optima(&cases, &values)) {
+    if let Some(hindsight) = hindsight {
+        let scored = draft.entries.iter().filter(|entry| entry.plan.is_some());
+        let values = scored.map(|entry| curve(&entry.scores)).collect_vec();
+        let optima = hindsight.optima(&draft.cases, &values);
+        ideal_curve::add(&runner.part(0.5), &solves, &mut draft);
         let by_default = instance.kind() == Kind::Scenarios && instance.has_uncertain_rows();
         if by_default || options.max_recovery.is_some() {
-            draft.add_recovery_curves(&runner, &cases, &optima);
+            draft.add_recovery_curves(&runner, &optima);
         }
         draft.add_optimal_curve(optima);
     }
-    plans::mark_dominated(instance, &mut draft.comparison.plans);
-    Ok(Comparison { interrupted: context.interrupt.is_raised(), ..draft.comparison })
+    Ok(draft.finish())
+}
+
+/// Makes every plan, and finds the frontier and the optima in hindsight.
+fn solve(
+    runner: Runner,
+    cases: &Cases,
+    validated: bool,
+) -> (Solves, Option<Frontier>, Option<Hindsight>) {
+    let options = runner.options;
+    let has_frontier = options.frontier && !runner.has_risk();
+    let agenda = Agenda::start(runner, has_frontier);
+    let ends = agenda.outcome(Concept::Nominal).zip(agenda.outcome(Concept::Strict));
+    let ends = ends.filter(|_| has_frontier);
+    let frameworks = runner.part(0.5);
+    // Where they take turns, the first must leave time for the second.
+    let in_turn = runner.solver.takes_turns() || rayon::current_num_threads() == 1;
+    let first = frameworks.part(if in_turn && options.optima { 0.6 } else { 1.0 });
+    let frontier = || ends.and_then(|(a, b)| ac_wc::frontier(&first, Effort::FULL, a, b));
+    let hindsight = || options.optima.then(|| scenario_curve::hindsight(&frameworks, cases));
+    let (frontier, hindsight) =
+        if in_turn { (frontier(), hindsight()) } else { rayon::join(frontier, hindsight) };
+
+    let wanted = frontier.as_ref().zip(ends).filter(|_| options.concepts.is_empty());
+    let compromise = wanted.and_then(|(frontier, ends)| compromise(&runner, frontier, ends.0));
+    let mut solves = agenda.finish(compromise.is_some(), validated);
+    let is_new = |new: &Solved| solves.solved.iter().all(|old| old.concept != new.concept);
+    solves.solved.extend(compromise.filter(is_new));
+    (solves, frontier, hindsight)
+}
+
+/// The frontier's compromise as a plan of light robustness, whose allowance needs a proven optimum.
+fn compromise(runner: &Runner, frontier: &Frontier, nominal: &Outcome) -> Option<Solved> {
+    let efficient = frontier.efficient(runner, &[]);
+    let point = efficient.compromise().filter(|_| nominal.status() == Status::Optimal)?.point;
+    let concept = efficient.light(point).filter(|light| light.check(runner.instance()).is_ok())?;
+    let mut outcome = efficient.outcome(runner, point);
+    if outcome.status() != Status::Optimal && !runner.is_over() {
+        let start = [efficient.plan(runner, point)];
+        let phase = runner.part(0.2).phase_with(Effort::SMALL);
+        let solved = runner.solver.solve_from(concept, &start, &phase.limits()).ok();
+        outcome = solved.filter(|solved| solved.solution.is_some()).unwrap_or(outcome);
+    }
+    Some(Solved { concept, outcome, effort: Effort::SMALL, role: Role::Compromise })
 }
 
 fn check_given(instance: &Instance, given: &[(String, Plan)]) -> Result<(), Error> {
@@ -95,138 +142,5 @@ fn check_test(instance: &Instance, test: &Instance) -> Result<(), Error> {
             "the test data have {found} where the instance has {expected}"
         ))),
         None => Ok(()),
-    }
-}
-
-/// A comparison that the frameworks are still adding to.
-struct Draft<'a> {
-    instance: &'a Instance,
-    comparison: Comparison,
-    /// The plans of those entries that have one, in order.
-    plans: Vec<&'a Plan>,
-    /// For each of these, the first that coincides with it.
-    firsts: Vec<usize>,
-}
-
-impl<'a> Draft<'a> {
-    fn new(runner: &Runner<'a>, solves: &'a Solves, cases: &Cases) -> Self {
-        let instance = runner.instance();
-        let mut entries = Vec::new();
-        for (concept, outcome) in &solves.shown {
-            let entry = plans::solved(instance, *concept, outcome);
-            let seconds = entry.seconds.filter(|_| runner.options.timings);
-            entries.push(PlanResult { seconds, ..entry });
-        }
-        for (label, plan) in &runner.context.given {
-            let mut label = label.clone();
-            while entries.iter().any(|entry| entry.label == label) {
-                label.push('′');
-            }
-            entries.push(plans::entry(instance, label, Some(plan)));
-        }
-        let found = solves.shown.iter().filter_map(|(_, outcome)| solves::plan(outcome));
-        let plans = found.chain(runner.context.given.iter().map(|(_, plan)| plan)).collect_vec();
-        let mut firsts: Vec<usize> = Vec::new();
-        for (p, plan) in plans.iter().enumerate() {
-            let first = firsts.iter().find(|&&first| coincide(instance, plans[first], plan));
-            firsts.push(first.copied().unwrap_or(p));
-        }
-        let mut with_plans = entries.iter_mut().filter(|e| e.solution.is_some()).collect_vec();
-        for (p, &first) in firsts.iter().enumerate().filter(|&(p, &first)| p != first) {
-            with_plans[p].same_as = Some(with_plans[first].label.clone());
-        }
-        let comparison = Comparison {
-            format: Comparison::FORMAT,
-            problem: Problem::new(instance),
-            names: Names {
-                objective: runner.context.objective_name.clone(),
-                ..Names::new(instance)
-            },
-            sampling: cases.sampling,
-            plans: entries,
-            optimal_curve: None,
-            optimal_curve_quality: None,
-            recovery_curves_quality: None,
-            ac_wc_frontier: None,
-            ac_wc_frontier_quality: None,
-            ac_wc_frontier_approximate: None,
-            probabilities: None,
-            optimal_curve_probabilities: None,
-            ideal_curve: None,
-            ideal_curve_quality: None,
-            ac_wc_frontier_solutions: None,
-            compromise: None,
-            folds: None,
-            validation_quality: None,
-            recommendation: None,
-            no_recommendation: None,
-            notices: runner.context.notices.clone(),
-            skipped: solves.skipped.clone(),
-            notes: Vec::new(),
-            interrupted: false,
-        };
-        Self { instance, comparison, plans, firsts }
-    }
-
-    /// The entries that have a plan.
-    fn entries(&mut self) -> impl Iterator<Item = &mut PlanResult> {
-        self.comparison.plans.iter_mut().filter(|entry| entry.solution.is_some())
-    }
-
-    fn note(&mut self, framework: &str, failure: Option<Error>) {
-        let note = failure.map(|error| format!("the {framework} could not be finished: {error}"));
-        self.comparison.notes.extend(note);
-    }
-
-    fn add_scenario_curves(&mut self, values: &[Curve]) {
-        let instance = self.instance;
-        let sense = instance.sense();
-        for (entry, values) in self.entries().zip(values) {
-            entry.scenario_curve = Some(sorted(sense, values.clone()));
-            if instance.kind() == Kind::Scenarios {
-                entry.scenario_values = Some(values.clone());
-                let goodness = values.iter().map(|&value| -badness(sense, value));
-                entry.worst_scenario = goodness.position_min_by(f64::total_cmp);
-            }
-            if instance.has_uncertain_rows() {
-                add_violation_probability(entry);
-            }
-        }
-    }
-
-    fn add_test_curves(&mut self, cases: &Cases) {
-        let (sense, values) = (self.instance.sense(), cases.values(&self.plans));
-        for (entry, values) in self.entries().zip(values) {
-            entry.test_curve = Some(sorted(sense, values));
-        }
-    }
-
-    fn add_frontier(&mut self, frontier: Frontier) {
-        self.comparison.ac_wc_frontier = Some(frontier.points(self.instance, &self.plans));
-        self.comparison.ac_wc_frontier_quality = Some(frontier.quality);
-        self.comparison.ac_wc_frontier_approximate = Some(!frontier.quality.is_exact());
-        self.note("AC-WC frontier", frontier.failure);
-    }
-
-    fn add_optimal_curve(&mut self, Optima { values, quality, failure, .. }: Optima) {
-        let is_sample = self.comparison.sampling.is_some() && values.len() >= FEWEST_OPTIMA;
-        if quality != Quality::CutShort || (is_sample && failure.is_none()) {
-            self.comparison.optimal_curve = Some(sorted(self.instance.sense(), values));
-        }
-        self.comparison.optimal_curve_quality = Some(quality);
-        self.note("optimal curve", failure);
-    }
-
-    fn add_recovery_curves(&mut self, runner: &Runner, cases: &Cases, optima: &Optima) {
-        let firsts = self.firsts.clone();
-        let distinct = firsts.iter().copied().unique().collect_vec();
-        let plans = distinct.iter().map(|&p| self.plans[p]).collect_vec();
-        let found = recovery_curves(runner, cases, &plans, firsts.len(), optima);
-        for (entry, first) in self.entries().zip(firsts) {
-            let curves = &found.curves[distinct.partition_point(|&p| p < first)];
-            entry.recovery_curves = (!curves.is_empty()).then(|| curves.clone());
-        }
-        self.comparison.recovery_curves_quality = Some(found.quality);
-        self.note("recovery curves", found.failure);
     }
 }

@@ -1,12 +1,14 @@
-//! The entry of one plan in a comparison, and how entries stand to each other.
+//! The entry of one plan in a comparison, before it is scored on any cases.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use robopt_model::{
-    Case, Concept, Instance, Kind, Outcome, Plan, PlanView, Region, Status, Violation, WorstCase,
+    Case, Concept, Instance, Kind, Outcome, Plan, PlanView, Region, Status, WorstCase,
     WorstCaseView,
 };
 
-use crate::ranking::Rounding;
+use crate::runner::Runner;
+use crate::tolerances::{CONTINUOUS, SMALLEST_VALUE};
 use crate::{Exposure, PlanResult};
 
 /// The most coefficients in a worst case that is written out.
@@ -15,7 +17,8 @@ const MOST_COEFFICIENTS: usize = 100_000;
 const MOST_EXPOSURES: usize = 5;
 
 /// The entry for a concept's outcome.
-pub(crate) fn solved(instance: &Instance, concept: Concept, outcome: &Outcome) -> PlanResult {
+pub(crate) fn solved(runner: &Runner, concept: Concept, outcome: &Outcome) -> PlanResult {
+    let instance = runner.instance();
     let solution = outcome.solution.as_ref();
     let is_small = |case: &&WorstCase| match case {
         WorstCase::Listed(_) => true,
@@ -28,7 +31,7 @@ pub(crate) fn solved(instance: &Instance, concept: Concept, outcome: &Outcome) -
     PlanResult {
         concept: concept.name().to_owned(),
         parameter: concept.parameter(),
-        parameters: concept.parameters().map(|(p, value)| (p.key.to_owned(), value)).collect(),
+        parameters: named_parameters(concept),
         status: outcome.status(),
         value: outcome.value(),
         bound: outcome.bound.filter(|bound| bound.is_finite()),
@@ -37,14 +40,19 @@ pub(crate) fn solved(instance: &Instance, concept: Concept, outcome: &Outcome) -
         method: Some(outcome.method.clone()),
         seconds: Some(outcome.seconds),
         notes: outcome.notes.clone(),
-        ..entry(instance, concept.to_string(), solution.map(|solution| &solution.plan))
+        ..entry(runner, concept.to_string(), solution.map(|solution| &solution.plan))
     }
 }
 
+pub(crate) fn named_parameters(concept: Concept) -> IndexMap<String, f64> {
+    concept.parameters().map(|(parameter, value)| (parameter.key.to_owned(), value)).collect()
+}
+
 /// The entry for a plan that no concept stands behind.
-pub(crate) fn entry(instance: &Instance, label: String, plan: Option<&Plan>) -> PlanResult {
-    let broken = |region| instance.violation(plan?, region).map(describe);
-    let value = |region| plan.map(|plan| instance.worst(plan, region).value);
+pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> PlanResult {
+    let instance = runner.instance();
+    let broken = |region| runner.broken_rule(plan?, region);
+    let value = |region| plan.map(|plan| runner.value(plan, region));
     let breaks = broken(Region::Nominal);
     PlanResult {
         label,
@@ -84,15 +92,6 @@ pub(crate) fn entry(instance: &Instance, label: String, plan: Option<&Plan>) -> 
     }
 }
 
-/// A broken rule in words. Its value has six digits, or as many more as show by how much it is off.
-fn describe(mut violation: Violation) -> String {
-    let Violation { value, limit, .. } = violation;
-    let mut rounded = (5..16).filter_map(|decimals| format!("{value:.decimals$e}").parse().ok());
-    let is_telling = |rounded: &f64| (rounded - value).abs() < 1e-3 * (value - limit).abs();
-    violation.value = rounded.find(is_telling).unwrap_or(value);
-    violation.to_string()
-}
-
 fn exposures(instance: &Instance, plan: &Plan) -> Vec<Exposure> {
     let (Kind::Intervals, Case::Values(worst)) =
         (instance.kind(), instance.worst(plan, Region::Whole).case)
@@ -112,30 +111,7 @@ fn exposures(instance: &Instance, plan: &Plan) -> Vec<Exposure> {
 /// Whether two plans differ by no more than a solver's rounding of continuous variables.
 pub(crate) fn coincide(instance: &Instance, a: &Plan, b: &Plan) -> bool {
     itertools::izip!(instance.variables(), a.values(), b.values()).all(|(variable, a, b)| {
-        let share = if variable.integer { 0.0 } else { Rounding::CONTINUOUS.0 };
-        (a - b).abs() <= share * a.abs().max(b.abs()).max(1e-2)
+        let share = if variable.integer { 0.0 } else { CONTINUOUS };
+        (a - b).abs() <= share * a.abs().max(b.abs()).max(SMALLEST_VALUE)
     })
-}
-
-/// Names, for each dominated entry, a plan that dominates it and is not dominated itself.
-pub(crate) fn mark_dominated(instance: &Instance, entries: &mut [PlanResult]) {
-    let sign = instance.sense().sign();
-    let rounding = Rounding::new(instance.variables().iter().any(|variable| !variable.integer));
-    let scores = |entry: &PlanResult| {
-        // The worst that can happen to a plan that may break a rule is that it does.
-        let worst = if entry.is_safe() { sign * entry.worst? } else { f64::INFINITY };
-        Some([sign * entry.nominal?, worst, entry.violation_probability.unwrap_or(0.0)])
-    };
-    let dominates = |a: &PlanResult, b: &PlanResult| {
-        a.status != Status::Infeasible
-            && a.same_as.is_none()
-            && b.same_as.as_ref() != Some(&a.label)
-            && scores(a).zip(scores(b)).is_some_and(|(a, b)| rounding.dominates(&a, &b))
-    };
-    let best = entries.iter().filter(|a| !entries.iter().any(|b| dominates(b, a))).collect_vec();
-    let dominator = |entry| best.iter().find(|a| dominates(a, entry)).map(|a| a.label.clone());
-    let dominators = entries.iter().map(dominator).collect_vec();
-    for (entry, dominator) in entries.iter_mut().zip(dominators) {
-        entry.dominated_by = dominator;
-    }
 }

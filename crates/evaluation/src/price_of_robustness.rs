@@ -1,27 +1,24 @@
 //! The price of robustness (section 4.1 of the paper): how often a plan breaks a
 //! constraint, to set beside its nominal value.
 
-use crate::PlanResult;
-
-/// Records the share of a plan's curve in which it is infeasible.
-pub(crate) fn add_violation_probability(plan: &mut PlanResult) {
-    if let Some(curve) = &plan.scenario_curve {
-        let violated = curve.iter().filter(|value| value.is_none()).count();
-        plan.violation_probability = Some(violated as f64 / curve.len() as f64);
-        plan.violation_interval = Some(confidence_interval(violated, curve.len()));
-    }
-}
-
 /// Wilson's 95% interval for the probability of something that happened in `hits` of `trials`
 /// independent trials. With no trials it is all of 0 to 1.
 pub fn confidence_interval(hits: usize, trials: usize) -> [f64; 2] {
+    match trials {
+        0 => [0.0, 1.0],
+        _ => wilson(hits.min(trials) as f64 / trials as f64, trials as f64),
+    }
+}
+
+/// The same for a share of trials whose number need not be whole.
+pub(crate) fn wilson(share: f64, trials: f64) -> [f64; 2] {
     const Z: f64 = 1.959_963_984_540_054;
-    let (k, n) = (hits.min(trials) as f64, trials as f64);
-    let centre = (k + Z * Z / 2.0) / (n + Z * Z);
-    let radius = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt() / (n + Z * Z);
+    let (share, room) = (share.min(1.0), trials + Z * Z);
+    let centre = (share * trials + Z * Z / 2.0) / room;
+    let radius = Z * (share * (1.0 - share) * trials + Z * Z / 4.0).sqrt() / room;
     [
-        if k == 0.0 { 0.0 } else { centre - radius },
-        if hits >= trials { 1.0 } else { centre + radius },
+        if share == 0.0 { 0.0 } else { centre - radius },
+        if share == 1.0 { 1.0 } else { centre + radius },
     ]
 }
 

@@ -1,8 +1,9 @@
 //! Which of two values, or of two lists of scores, is the better one.
 
-use robopt_model::Sense;
+use itertools::Itertools;
+use robopt_model::{Instance, Sense};
 
-use crate::Curve;
+use crate::{Curve, tolerances};
 
 /// A key that is larger for a worse value, and largest for an infeasible one.
 pub(crate) fn badness(sense: Sense, value: Option<f64>) -> f64 {
@@ -20,18 +21,28 @@ pub(crate) fn sorted(sense: Sense, mut values: Curve) -> Curve {
     values
 }
 
+/// The probabilities of the values, if they have any, in the order of [`sorted`].
+pub(crate) fn steps(sense: Sense, values: &Curve, given: Option<&[f64]>) -> Option<Vec<f64>> {
+    let pairs = values.iter().map(|&value| badness(sense, value)).zip(given?);
+    Some(pairs.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, &probability)| probability).collect())
+}
+
 /// The share of a value's size below which a difference is taken for a rounding error.
 #[derive(Clone, Copy)]
 pub(crate) struct Rounding(pub(crate) f64);
 
 impl Rounding {
     /// That of a sum.
-    pub(crate) const SUM: Self = Self(1e-13);
+    pub(crate) const SUM: Self = Self(tolerances::SUM);
     /// That of a solver of continuous variables.
-    pub(crate) const CONTINUOUS: Self = Self(1e-7);
+    pub(crate) const CONTINUOUS: Self = Self(tolerances::CONTINUOUS);
 
     pub(crate) fn new(is_continuous: bool) -> Self {
         if is_continuous { Self::CONTINUOUS } else { Self::SUM }
+    }
+
+    pub(crate) fn of(instance: &Instance) -> Self {
+        Self::new(instance.variables().iter().any(|variable| !variable.integer))
     }
 
     /// Whether the scores `a` are nowhere above `b`. Lower is better, and infinity is allowed.

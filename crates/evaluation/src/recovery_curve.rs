@@ -9,7 +9,8 @@ use robopt_model::{Error, Plan, Status};
 
 use crate::ranking::{Rounding, badness, better, sorted};
 use crate::runner::Runner;
-use crate::scenario_curve::{Cases, Optima};
+use crate::scenario_curve::Optima;
+use crate::scoring::Cases;
 use crate::{Curve, Quality};
 
 /// The most values that the curves of all entries may hold together.

@@ -16,10 +16,12 @@
 
 mod answer;
 mod concept;
+mod notices;
 mod own_data;
 mod study;
 
 pub use answer::Answer;
 pub use concept::{choose_concept, concept_named, with_alternatives};
+pub use notices::kept_notices;
 pub use own_data::{OwnData, title};
 pub use study::choose_study_parameters;

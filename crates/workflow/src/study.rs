@@ -1,7 +1,7 @@
 //! The defaults of a study. They never change, so that a stored study can be resumed.
 
 use robopt_evaluation::Options;
-use robopt_model::{Instance, Kind, Variable};
+use robopt_model::{Definition, Instance, Kind, Variable};
 
 /// The concepts that a study solves unless others are named.
 const CONCEPTS: [&str; 8] = [
@@ -29,14 +29,23 @@ pub fn choose_study_parameters(options: &mut Options, instance: &Instance) {
         };
         options.concepts = CONCEPTS.into_iter().filter(is_usual).map(String::from).collect();
     }
-    let wanted = |name: &str| options.concepts.iter().any(|concept| concept == name);
-    if options.gammas.is_empty() && wanted("budget") {
-        options.gammas = vec![2.0, 5.0, 10.0, 15.0];
+    for concept in Definition::all() {
+        let Some((first, later)) = concept.parameters.split_first() else { continue };
+        let is_wanted = options.concepts.iter().any(|name| name == concept.name)
+            || later.iter().any(|parameter| !options.values(parameter.key).is_empty());
+        let values: &[f64] = match first.key {
+            "gamma" => &[2.0, 5.0, 10.0, 15.0],
+            "omega" if has_intervals => &[1.0, 2.0, 3.0, 4.0],
+            "omega" => &[0.5, 1.0],
+            "recovery" => &[2.0, 10.0],
+            _ => first.usual,
+        };
+        if is_wanted && options.values(first.key).is_empty() {
+            options.parameters.insert(first.key.to_owned(), values.to_vec());
+        }
     }
-    if options.omegas.is_empty() && wanted("ellipsoid") {
-        options.omegas = if has_intervals { vec![1.0, 2.0, 3.0, 4.0] } else { vec![0.5, 1.0] };
-    }
-    if options.recoveries.is_empty() && wanted("recoverable") {
-        options.recoveries = vec![2, 10];
+    // Only validation can show that a risk is within a limit.
+    if options.max_risk.is_none() {
+        options.folds.get_or_insert(0);
     }
 }

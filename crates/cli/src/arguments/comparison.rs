@@ -6,12 +6,13 @@ use anyhow::Result;
 use clap::builder::TypedValueParser;
 use robopt_evaluation::Options;
 use robopt_formats::{Loaded, ReadOptions};
-use robopt_model::{Concept, Distribution, Error, Instance};
+use robopt_model::{Concept, Distribution, Domain, Error, Instance};
 use robopt_workflow::{OwnData, with_alternatives};
 use serde::{Deserialize, Serialize};
 
 use super::concept::ConceptName;
-use super::{SearchArguments, count, non_negative};
+use super::parameter_lists::ParameterLists;
+use super::{SearchArguments, count};
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Comparison")]
@@ -21,18 +22,13 @@ pub(crate) struct ComparisonArguments {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     #[arg(value_parser = ConceptName.map(|concept| concept.name.to_owned()))]
     concepts: Vec<String>,
-    /// The values of Γ for budget
-    #[arg(long, value_name = "G,…", value_delimiter = ',', allow_hyphen_values = true)]
-    #[arg(value_parser = non_negative)]
-    gamma: Vec<f64>,
-    /// The values of Ω for ellipsoid
-    #[arg(long, value_name = "O,…", value_delimiter = ',', allow_hyphen_values = true)]
-    #[arg(value_parser = non_negative)]
-    omega: Vec<f64>,
-    /// The values of K for recoverable
-    #[arg(long, value_name = "K,…", value_delimiter = ',', allow_hyphen_values = true)]
-    #[arg(value_parser = count)]
-    recovery: Vec<usize>,
+    /// Cross-validate on this many blocks of scenarios, or 0 for none [default: 5, from 30 scenarios on]
+    #[arg(long, value_name = "F", value_parser = count, allow_negative_numbers = true)]
+    folds: Option<usize>,
+    /// Recommend the best plan whose risk of breaking a constraint is at most this, such as 1%
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| Domain::Share.parse(text))]
+    max_risk: Option<f64>,
     /// Score every plan with up to this many changes allowed after the fact
     #[arg(long, value_name = "KMAX", value_parser = count, allow_negative_numbers = true)]
     max_recovery: Option<usize>,
@@ -61,6 +57,9 @@ pub(crate) struct ComparisonArguments {
     /// The sheet of that file, if it is a workbook
     #[arg(long, value_name = "SHEET", requires = "test")]
     test_sheet: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    parameters: ParameterLists,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum, Serialize, Deserialize)]
@@ -76,9 +75,9 @@ impl ComparisonArguments {
     pub(crate) fn options(&self, search: &SearchArguments) -> Result<Options> {
         let mut options = Options::default();
         options.concepts.clone_from(&self.concepts);
-        options.gammas.clone_from(&self.gamma);
-        options.omegas.clone_from(&self.omega);
-        options.recoveries.clone_from(&self.recovery);
+        options.parameters.clone_from(&self.parameters.0);
+        options.folds = self.folds;
+        options.max_risk = self.max_risk;
         options.max_recovery = self.max_recovery;
         options.samples = self.samples;
         options.distribution = match self.distribution {

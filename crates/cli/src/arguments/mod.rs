@@ -3,6 +3,7 @@
 mod comparison;
 mod concept;
 mod input;
+mod parameter_lists;
 mod search;
 
 pub(crate) use comparison::ComparisonArguments;

@@ -127,6 +127,8 @@ fn describe(report: &StudyReport) -> String {
         Field::number("nominal loss", |plan: &PlanSummary| median(plan.nominal_loss)),
         Field::number("worst loss", |plan: &PlanSummary| median(plan.worst_loss)),
         Field::number("violation", |plan: &PlanSummary| median(plan.violation_probability)),
+        Field::number("held-out loss", |plan: &PlanSummary| median(plan.validation_loss)),
+        Field::number("held-out violation", |plan: &PlanSummary| median(plan.validation_risk)),
         Field::number("seconds", |plan: &PlanSummary| plan.seconds?.median.map(short_number)),
     ];
     let verdicts = |&framework: &Framework| {

@@ -9,6 +9,7 @@ use robopt_model::Criterion;
 
 use super::{Point, Search};
 use crate::Quality;
+use crate::tolerances::CROSSING;
 
 /// The most solves in a search. A breakpoint takes about five.
 const MOST_SOLVES: usize = 2_000;
@@ -43,7 +44,7 @@ impl Chain {
         let open = (0..self.points.len() - 1).filter(|&gap| !self.is_settled(gap));
         let gap = open.max_by(|&a, &b| self.width(a).total_cmp(&self.width(b)))?;
         let (left, width) = (self.points[gap].worst, self.width(gap));
-        let share = self.crossing(gap).filter(|share| (1e-3..=1.0 - 1e-3).contains(share));
+        let share = self.crossing(gap).filter(|share| (CROSSING..=1.0 - CROSSING).contains(share));
         Some((gap, left + width * share.unwrap_or(0.5)))
     }
 

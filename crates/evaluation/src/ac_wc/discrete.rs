@@ -8,11 +8,10 @@ use robopt_model::{Criterion, Instance};
 
 use super::{Miss, Point, Search};
 use crate::Quality;
+use crate::tolerances::COARSEST_STEP;
 
 /// The most solves in a sweep.
 const MOST_SOLVES: usize = 10_000;
-/// A solver that needs a step above this share of the values' size cannot tell all points apart.
-const COARSEST_STEP: f64 = 2e-6;
 
 pub(super) fn sweep(search: &mut Search, top: Point, bottom: Point) -> Quality {
     let unit = unit(search.runner.instance()).filter(|&unit| unit > 4.0 * search.tolerance);

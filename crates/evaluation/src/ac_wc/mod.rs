@@ -7,21 +7,24 @@
 
 mod convex;
 mod discrete;
+mod efficient;
 
 use itertools::Itertools;
 use robopt_model::{
     Criterion, Error, Instance, Outcome, Plan, Region, Scenario, Sense, Status, Stop,
 };
 
+use self::efficient::{Efficient, Packed};
 use crate::Quality;
 use crate::ranking::Rounding;
-use crate::runner::{Phase, Runner};
+use crate::runner::{Effort, Phase, Runner};
 
 /// The number of steps in a grid.
 const GRID: usize = 20;
 
 pub(crate) struct Frontier {
     found: Vec<Point>,
+    plans: Vec<Packed>,
     /// Values that differ by no more than this are equal.
     tolerance: f64,
     pub(crate) quality: Quality,
@@ -30,31 +33,27 @@ pub(crate) struct Frontier {
 }
 
 impl Frontier {
-    /// The `[nominal, worst]` points that no other dominates, in the user's sense and with the best
-    /// nominal value first. The `known` plans fill in where the search was not exact.
-    pub(crate) fn points(&self, instance: &Instance, known: &[&Plan]) -> Vec<[f64; 2]> {
+    /// The points that no other dominates. The `known` plans fill in where the search was not exact.
+    pub(crate) fn efficient(&self, runner: &Runner, known: &[&Plan]) -> Efficient {
+        let instance = runner.instance();
         let stands_in =
             |plan: &&&Plan| !self.quality.is_exact() && instance.certain_violation(plan).is_none();
-        let known = known.iter().filter(stands_in).map(|plan| Point::of(instance, plan));
-        let all = self.found.iter().copied().chain(known);
-        let mut kept: Vec<Point> = Vec::new();
-        for point in all.sorted_by(|a, b| a.nominal.total_cmp(&b.nominal)) {
-            if kept.last().is_some_and(|last| point.worst >= last.worst - self.tolerance) {
-                continue;
-            }
-            kept.pop_if(|last| point.nominal <= last.nominal + self.tolerance);
-            kept.push(point);
-        }
-        let sign = instance.sense().sign();
-        kept.iter().map(|point| [sign * point.nominal, sign * point.worst]).collect()
+        let known = known.iter().filter(stands_in).map(|p| (values(runner, p), Packed::new(p)));
+        let found = self.found.iter().map(|p| ([p.nominal, p.worst], self.plans[p.plan].clone()));
+        let all = found.chain(known).collect();
+        Efficient::through(all, self.tolerance, instance.sense().sign(), self.quality)
     }
 }
 
 /// The frontier between the `nominal` and the `strict` outcome, if both have a plan.
-pub(crate) fn frontier(runner: &Runner, nominal: &Outcome, strict: &Outcome) -> Option<Frontier> {
+pub(crate) fn frontier(
+    runner: &Runner,
+    effort: Effort,
+    nominal: &Outcome,
+    strict: &Outcome,
+) -> Option<Frontier> {
     let instance = runner.instance();
     let ends = [&nominal.solution.as_ref()?.plan, &strict.solution.as_ref()?.plan];
-    let [top, bottom] = ends.map(|plan| Point::of(instance, plan));
     let varying = |integer| {
         let variables = instance.variables().iter().enumerate();
         variables.filter(move |(_, v)| v.integer == integer && v.lower < v.upper).map(|(j, _)| j)
@@ -63,13 +62,15 @@ pub(crate) fn frontier(runner: &Runner, nominal: &Outcome, strict: &Outcome) -> 
     let size = ends.iter().map(|plan| size(instance, plan)).fold(f64::MIN_POSITIVE, f64::max);
     let mut search = Search {
         runner,
-        phase: runner.phase(),
-        points: vec![top, bottom],
+        phase: runner.phase_with(effort),
+        points: Vec::new(),
+        plans: Vec::new(),
         size,
         tolerance: size * Rounding::new(!discrete).0,
         proven: [nominal, strict].iter().all(|outcome| outcome.status() == Status::Optimal),
         failure: None,
     };
+    let [top, bottom] = ends.map(|plan| search.record(plan));
     let quality = if !search.proven {
         search.sketch(top.worst, bottom.worst);
         Quality::CutShort
@@ -86,7 +87,8 @@ pub(crate) fn frontier(runner: &Runner, nominal: &Outcome, strict: &Outcome) -> 
     };
     let quality = if search.proven { quality } else { Quality::CutShort };
     let failure = search.failure.filter(|_| quality == Quality::CutShort);
-    Some(Frontier { found: search.points, tolerance: search.tolerance, quality, failure })
+    let Search { points, plans, tolerance, .. } = search;
+    Some(Frontier { found: points, plans, tolerance, quality, failure })
 }
 
 /// The sum of the sizes of the objective's terms, which sets the scale of its rounding errors.
@@ -102,13 +104,14 @@ fn size(instance: &Instance, plan: &Plan) -> f64 {
 struct Point {
     nominal: f64,
     worst: f64,
+    /// Its place among the plans of the search.
+    plan: usize,
 }
 
-impl Point {
-    fn of(instance: &Instance, plan: &Plan) -> Self {
-        let value = |region| instance.sense().sign() * instance.worst(plan, region).value;
-        Self { nominal: value(Region::Nominal), worst: value(Region::Whole) }
-    }
+/// A plan's nominal and worst value.
+fn values(runner: &Runner, plan: &Plan) -> [f64; 2] {
+    let sign = runner.instance().sense().sign();
+    [Region::Nominal, Region::Whole].map(|region| sign * runner.value(plan, region))
 }
 
 /// The points found so far.
@@ -116,6 +119,7 @@ struct Search<'a> {
     runner: &'a Runner<'a>,
     phase: Phase,
     points: Vec<Point>,
+    plans: Vec<Packed>,
     /// The scale of the values.
     size: f64,
     /// Values that differ by no more than this are equal.
@@ -134,6 +138,14 @@ enum Miss {
 }
 
 impl Search<'_> {
+    fn record(&mut self, plan: &Plan) -> Point {
+        let [nominal, worst] = values(self.runner, plan);
+        let point = Point { nominal, worst, plan: self.plans.len() };
+        self.plans.push(Packed::new(plan));
+        self.points.push(point);
+        point
+    }
+
     /// The proven best point in `criterion` within `cap` in the other value. Some plan must be
     /// known to keep the cap. Whatever plan the solver finds is recorded.
     fn best(&mut self, criterion: Criterion, cap: f64) -> Result<Point, Miss> {
@@ -148,8 +160,7 @@ impl Search<'_> {
             self.failure = Some(error);
             Miss::Numerical
         })?;
-        let point = outcome.solution.as_ref().map(|found| Point::of(instance, &found.plan));
-        self.points.extend(point);
+        let point = outcome.solution.as_ref().map(|found| self.record(&found.plan));
         match outcome.stop {
             Stop::Proof => point.ok_or(Miss::Numerical),
             Stop::Numerical => Err(Miss::Numerical),
@@ -183,13 +194,17 @@ impl Search<'_> {
         let harmful = ranges.map(|(low, high)| if sense == Sense::Min { high } else { low });
         let ends = objective.nominal().iter().zip(harmful).collect_vec();
         self.phase.make_room_for(GRID / 2);
-        for step in (1..GRID).take_while(|_| !self.phase.is_over()) {
+        for step in 1..GRID {
+            if self.phase.is_over() {
+                break;
+            }
             let share = (step as f64 / GRID as f64).powi(2);
             let blend = ends.iter().map(|&(nominal, end)| nominal + share * (end - nominal));
             let outcome = Scenario::new(instance, blend.collect(), Vec::new())
                 .and_then(|blend| self.runner.solver.best(&blend, &self.phase.limits()));
-            let found = outcome.ok().and_then(|outcome| outcome.solution);
-            self.points.extend(found.map(|found| Point::of(instance, &found.plan)));
+            if let Some(found) = outcome.ok().and_then(|outcome| outcome.solution) {
+                self.record(&found.plan);
+            }
         }
         self.grid(top, bottom);
     }

@@ -2,7 +2,7 @@
 //!
 //! A [`Pool`] takes one [`Comparison`](crate::Comparison) at a time and keeps only counts, so its
 //! memory does not grow with the number of instances, and their order does not matter. Plans are
-//! matched by label, so every comparison should be made with the same Γ, Ω and K.
+//! matched by label, so every comparison should be made with the same parameters.
 //!
 //! Instances differ in scale and in sense, so each value is pooled as a *loss*: how much worse it is
 //! than the best nominal value among the instance's feasible plans, as a share of that value's size.
@@ -24,9 +24,11 @@
 mod contest;
 mod pool;
 mod quantiles;
+mod steps;
 #[cfg(test)]
 mod tests;
 
+use indexmap::IndexMap;
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
@@ -44,7 +46,7 @@ pub struct Summary {
     pub instances: usize,
     /// How many of them have no losses, because their best nominal value is 0 or they have no plan.
     pub unscaled: usize,
-    /// How many have a frontier, an optimal curve or recovery curves that are not exact.
+    /// How many have a frontier, an optimal curve, recovery curves or folds that are not exact.
     pub approximate: usize,
     /// One entry for each label.
     pub plans: Vec<PlanSummary>,
@@ -64,8 +66,11 @@ pub struct PlanSummary {
     pub label: String,
     /// The concept's name.
     pub concept: String,
-    /// Γ, Ω or K.
+    /// The first of its parameters, such as Γ.
     pub parameter: Option<f64>,
+    /// All of them, by name.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub parameters: IndexMap<String, f64>,
     /// The instances on which the plan is proven best, or on which a given plan is feasible.
     pub proven: usize,
     /// Those with a plan but no proof.
@@ -92,6 +97,13 @@ pub struct PlanSummary {
     /// The same over the test scenarios.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub test_curve: Vec<Quantiles>,
+    /// The same over the values of the cross-validation.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub validation_curve: Vec<Quantiles>,
+    /// The loss of the mean of those values.
+    pub validation_loss: Option<Quantiles>,
+    /// The share of the held-out scenarios in which a constraint is broken.
+    pub validation_risk: Option<Quantiles>,
     /// For each K from 0, the mean loss that is left after K changes, beyond that of the optima.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub recovery_curve: Vec<Quantiles>,

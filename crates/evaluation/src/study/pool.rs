@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use robopt_model::{Concept, Sense, Status};
 
 use super::contest::is_on_frontier;
 use super::quantiles::{Band, Histogram};
+use super::steps::Steps;
 use super::{PlanSummary, Quantiles, Rate, Skips, Standing, Summary};
-use crate::ranking::badness;
+use crate::plans::named_parameters;
+use crate::ranking::{badness, sorted, steps};
+use crate::tolerances::LOSS;
 use crate::{Comparison, Curve, Framework, PlanResult};
 
 const FORMAT: u32 = 1;
@@ -37,6 +41,7 @@ impl Pool {
             comparison.ac_wc_frontier_quality,
             comparison.optimal_curve_quality,
             comparison.recovery_curves_quality,
+            comparison.validation_quality,
         ];
         self.approximate += usize::from(qualities.iter().flatten().any(|q| !q.is_exact()));
         for skip in comparison.skipped.iter().unique_by(|skip| (&skip.concept, skip.failed)) {
@@ -62,7 +67,9 @@ impl Pool {
             self.tally(plan).add_scores(comparison, plan, scale);
         }
         match scale {
-            Some(scale) => self.optimal_curve.add(scale.along(comparison.optimal_curve.as_ref())),
+            Some(scale) => self.optimal_curve.add(
+                scale.along(&comparison.optimal_curve, &comparison.optimal_curve_probabilities),
+            ),
             None => self.unscaled += 1,
         }
     }
@@ -102,6 +109,7 @@ impl Pool {
         self.plans.entry(plan.label.clone()).or_insert_with(|| Tally {
             concept: plan.concept.clone(),
             parameter: plan.parameter,
+            parameters: plan.concept().map_or_else(IndexMap::new, named_parameters),
             ..Tally::default()
         })
     }
@@ -112,6 +120,7 @@ impl Pool {
 struct Tally {
     concept: String,
     parameter: Option<f64>,
+    parameters: IndexMap<String, f64>,
     proven: usize,
     unproven: usize,
     impossible: usize,
@@ -124,6 +133,9 @@ struct Tally {
     violation_probability: Histogram,
     scenario_curve: Band,
     test_curve: Band,
+    validation_curve: Band,
+    validation_loss: Histogram,
+    validation_risk: Histogram,
     recovery_curve: Band,
     seconds: Histogram,
 }
@@ -151,8 +163,18 @@ impl Tally {
         let Some(scale) = scale else { return };
         self.nominal_loss.add(scale.loss(plan.nominal));
         self.worst_loss.add(scale.loss(plan.worst));
-        self.scenario_curve.add(scale.along(plan.scenario_curve.as_ref()));
-        self.test_curve.add(scale.along(plan.test_curve.as_ref()));
+        self.scenario_curve
+            .add(scale.along(&plan.scenario_curve, &plan.scenario_curve_probabilities));
+        self.test_curve.add(scale.along(&plan.test_curve, &plan.test_curve_probabilities));
+        if let Some((values, held_out)) =
+            plan.validation_values.as_ref().zip(plan.validation_statistics)
+        {
+            let widths = steps(scale.sense, values, comparison.probabilities.as_deref());
+            self.validation_curve
+                .add(scale.along(&Some(sorted(scale.sense, values.clone())), &widths));
+            self.validation_loss.add(scale.loss(Some(held_out.mean)));
+            held_out.risk.into_iter().for_each(|risk| self.validation_risk.add(risk));
+        }
         if let (Some(curves), Some(optima)) = (&plan.recovery_curves, &comparison.optimal_curve) {
             self.recovery_curve.add(scale.left_after_recovery(curves, optima));
         }
@@ -171,6 +193,7 @@ impl Tally {
             label: label.to_owned(),
             concept: self.concept.clone(),
             parameter: self.parameter,
+            parameters: self.parameters.clone(),
             proven: self.proven,
             unproven: self.unproven,
             impossible: self.impossible,
@@ -184,6 +207,9 @@ impl Tally {
             violation_probability: self.violation_probability.quantiles(),
             scenario_curve: self.scenario_curve.quantiles(),
             test_curve: self.test_curve.quantiles(),
+            validation_curve: self.validation_curve.quantiles(),
+            validation_loss: self.validation_loss.quantiles(),
+            validation_risk: self.validation_risk.quantiles(),
             recovery_curve,
             seconds: self.seconds.quantiles(),
         }
@@ -212,8 +238,9 @@ impl Scale {
     }
 
     /// The losses at even steps along the line through a curve's entries.
-    fn along(self, curve: Option<&Curve>) -> Vec<f64> {
-        let Some(curve) = curve.filter(|curve| !curve.is_empty()) else { return Vec::new() };
+    fn along(self, curve: &Option<Curve>, widths: &Option<Vec<f64>>) -> Vec<f64> {
+        let Some(steps) = Steps::new(curve, widths) else { return Vec::new() };
+        let curve = steps.at(&(0..=STEPS).map(|step| step as f64 / STEPS as f64).collect_vec());
         let at = |step: usize| {
             let place = step * (curve.len() - 1);
             let (before, past) = (place / STEPS, (place % STEPS) as f64 / STEPS as f64);
@@ -240,7 +267,7 @@ impl Scale {
         let comparable = curves.iter().filter(|curve| curve.len() == optima.len());
         let mut left = comparable.take(MOST_CHANGES + 1).map(mean).collect_vec();
         // Curves end once they have reached the optima, and more changes would leave them there.
-        if left.last().is_some_and(|&last| last < 1e-12) {
+        if left.last().is_some_and(|&last| last < LOSS) {
             left.resize(MOST_CHANGES + 1, 0.0);
         }
         left

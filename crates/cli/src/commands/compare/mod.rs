@@ -1,5 +1,7 @@
 //! `robopt compare`: one instance, every concept, every framework.
 
+mod advice;
+mod deadline;
 mod text;
 
 use std::path::PathBuf;
@@ -9,18 +11,22 @@ use itertools::chain;
 use robopt_evaluation::{Comparison, PlanResult, Progress, compare};
 use robopt_model::{Instance, Kind, Status, Structure};
 use robopt_report::FILE_NAMES;
-use robopt_workflow::title;
+use robopt_workflow::{kept_notices, title};
 
-use crate::arguments::{ComparisonArguments, InputArguments, SearchArguments, tell_notices};
+use self::deadline::Deadline;
+use crate::arguments::{
+    ComparisonArguments, InputArguments, SearchArguments, non_negative, tell_notices,
+};
 use crate::exit::Exit;
 use crate::output::ReportFolder;
 use crate::terminal::{print, print_json, spinner, tell};
 
 const EXAMPLES: &str = "\
-Without --gamma, --omega and --recovery, values are chosen that span nominal to strict.
+A parameter that is not given gets values that span nominal to strict.
 
 Examples:
   robopt compare projects.csv --capacity 120 --out report
+  robopt compare projects.csv --capacity 120 --max-risk 1% --deadline 30
   robopt compare crews.json --concepts nominal,strict,regret --plan plan.json --json
   robopt compare plant.mps --deviation 1% --rows '*' --gamma 1,2,5 --out report";
 
@@ -38,6 +44,9 @@ pub(crate) struct Arguments {
     /// Record how long each solve took, which makes the output differ from run to run
     #[arg(long)]
     timings: bool,
+    /// Seconds for the whole run, reading and scoring included
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative, allow_negative_numbers = true)]
+    deadline: Option<f64>,
     #[command(flatten)]
     comparison: ComparisonArguments,
     #[command(flatten)]
@@ -47,21 +56,29 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { file, out, json, timings, comparison: asked, search, input } = arguments;
+    let Arguments { file, out, json, timings, deadline, comparison: asked, search, input } =
+        arguments;
+    let deadline = Deadline::start(deadline);
     let mut options = asked.options(&search)?;
     options.timings = timings;
-    let loaded = input.read_aloud(&file)?;
-    let own_data = asked.own_data(&loaded, input.options())?;
+    let (loaded, own_data) = deadline.reading(|| {
+        let loaded = input.read_aloud(&file)?;
+        let own_data = asked.own_data(&loaded, input.options())?;
+        anyhow::Ok((loaded, own_data))
+    })?;
     tell_notices(own_data.notices.iter().chain(&certainty_notice(&loaded.instance)));
     asked.check_concepts(&loaded.instance)?;
-    let inputs = chain(input.files(&file), asked.files());
-    let folder = out.map(|out| ReportFolder::open(&out, FILE_NAMES, inputs)).transpose()?;
+    options.check_for(&loaded.instance)?;
+    let inputs = || chain(input.files(&file), asked.files());
+    let folder = out.map(|out| ReportFolder::open(&out, FILE_NAMES, inputs())).transpose()?;
 
     let interrupt = search.start()?;
     let comparison = {
         let spinner = spinner(String::new());
         let show = |progress: Progress| spinner.set_message(describe(progress));
         let mut context = own_data.context();
+        context.notices = kept_notices(&loaded, &own_data, inputs());
+        context.deadline = deadline.for_comparing();
         context.interrupt = interrupt;
         context.progress = Some(&show);
         compare(&search.engine(&loaded.instance), &options, &context)?

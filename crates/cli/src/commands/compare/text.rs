@@ -3,16 +3,27 @@
 use std::collections::HashSet;
 
 use itertools::{Itertools, chain};
-use robopt_evaluation::{Comparison, Names, PlanResult, PlanView, Quality};
+use robopt_evaluation::{Comparison, Compromise, Names, PlanResult, PlanView, Quality, Skipped};
 use robopt_model::Sense;
 
+use super::advice;
 use crate::layout::{Field, by_fields, lines, paragraphs, percent, short_number};
 
 /// A plan is spelled out up to about this many characters.
 const WIDTH: usize = 76;
 
 pub(super) fn describe(comparison: &Comparison) -> String {
-    paragraphs([scores(comparison), plans(comparison), lines(remarks(comparison))])
+    let words = |entry: &PlanResult| {
+        let plan = entry.solution.as_ref()?;
+        Some(in_full(&comparison.names, plan, 4 * WIDTH))
+    };
+    paragraphs([
+        scores(comparison),
+        advice::statistics(comparison),
+        plans(comparison),
+        lines(remarks(comparison)),
+        advice::recommendation(comparison, words),
+    ])
 }
 
 fn scores(comparison: &Comparison) -> String {
@@ -23,7 +34,11 @@ fn scores(comparison: &Comparison) -> String {
     };
     let standing = |plan: &PlanResult| {
         let same = plan.same_as.as_ref().map(|label| format!("same plan as {label}"));
-        same.or_else(|| Some(format!("dominated by {}", plan.dominated_by.as_ref()?)))
+        let is_chosen = comparison.recommendation.as_ref().is_some_and(|r| r.label == plan.label);
+        is_chosen
+            .then(|| "recommended".into())
+            .or(same)
+            .or_else(|| Some(format!("dominated by {}", plan.dominated_by.as_ref()?)))
     };
     let fields = [
         Field::text("concept", |plan: &PlanResult| Some(plan.label.clone())),
@@ -53,9 +68,12 @@ fn plans(comparison: &Comparison) -> String {
     let mut distinct = distinct.filter_map(|plan| Some((&plan.label, plan.solution.as_ref()?)));
     let Some((label, first)) = distinct.next() else { return String::new() };
     let others = distinct.map(|(label, plan)| (label, difference(names, plan, first)));
-    let rows =
-        chain([(label, shorten(&choices(names, first, first), WIDTH))], others).collect_vec();
-    let heading = if rows.len() > 1 { "plan, and how the others differ" } else { "plan" };
+    let rows = chain([(label, in_full(names, first, WIDTH))], others).collect_vec();
+    let heading = if rows.len() > 1 && names.network.is_none() {
+        "plan, and how the others differ"
+    } else {
+        "plan"
+    };
     let fields = [
         Field::text("concept", |row: &(&String, String)| Some(row.0.clone())),
         Field::text(heading, |row: &(&String, String)| Some(row.1.clone())),
@@ -63,7 +81,27 @@ fn plans(comparison: &Comparison) -> String {
     by_fields(&rows, &fields)
 }
 
+/// A route by its places, with the middle left out if it is long, or else a list of choices.
+fn in_full(names: &Names, plan: &PlanView, width: usize) -> String {
+    let (Some(network), PlanView::Indices(arcs)) = (&names.network, plan) else {
+        return shorten(&choices(names, plan, plan), width);
+    };
+    let Some(places) = network.places_along(arcs) else { return "arcs that are no route".into() };
+    let (route, kept) = (places.join(" → "), width / 12);
+    match places.len().checked_sub(2 * kept + 2).filter(|_| route.chars().count() > 2 * width) {
+        Some(more) => {
+            let (start, end) =
+                (places[..kept].join(" → "), places[places.len() - kept..].join(" → "));
+            format!("{start} → {} more → {end}", more + 2)
+        }
+        None => route,
+    }
+}
+
 fn difference(names: &Names, plan: &PlanView, first: &PlanView) -> String {
+    if names.network.is_some() {
+        return in_full(names, plan, WIDTH);
+    }
     let only = |one: &PlanView, other: &PlanView| {
         let shared: HashSet<_> = choices(names, other, one).into_iter().collect();
         choices(names, one, other)
@@ -125,6 +163,14 @@ fn remarks(comparison: &Comparison) -> Vec<String> {
     let mut remarks = vec![format!(
         "{direction} is better for nominal and worst. Value is each concept's own objective."
     )];
+    if comparison.problem.uncertain_objective {
+        remarks.push(
+            "Nominal is the value when all numbers are typical, which need not be the mean.".into(),
+        );
+    }
+    remarks.extend(comparison.folds.map(|folds| {
+        format!("Held out: each of {folds} blocks of scenarios scores the plans that were made without it.")
+    }));
     if let Some(frontier) = &comparison.ac_wc_frontier {
         let exact = comparison.ac_wc_frontier_quality.is_some_and(Quality::is_exact);
         let (count, kind) = (frontier.len(), if exact { "exact" } else { "approximate" });
@@ -133,7 +179,15 @@ fn remarks(comparison: &Comparison) -> Vec<String> {
             if count == 1 { "" } else { "s" }
         ));
     }
+    if let Some(Compromise { label: Some(label), protection, price, .. }) = &comparison.compromise {
+        let [protection, price] = [protection, price].map(|share| (100.0 * share).round());
+        remarks.push(format!(
+            "Its compromise is {label}: {protection}% of the protection for {price}% of the price."
+        ));
+    }
     for (name, quality) in [
+        ("validation is", comparison.validation_quality),
+        ("ideal curve is", comparison.ideal_curve_quality),
         ("optimal curve is", comparison.optimal_curve_quality),
         ("recovery curves are", comparison.recovery_curves_quality),
     ] {
@@ -147,20 +201,32 @@ fn remarks(comparison: &Comparison) -> Vec<String> {
             chain(broken, plan.notes.clone()).map(|note| format!("Note on {}: {note}", plan.label)),
         );
     }
-    remarks.extend(comparison.notes.iter().map(|note| format!("Note: {note}")));
-    for ((failed, reason), skipped) in
-        &comparison.skipped.iter().chunk_by(|s| (s.failed, &s.reason))
-    {
-        let mut names =
-            skipped.map(|s| chain([s.concept.clone()], s.parameter.map(short_number)).join(" "));
-        remarks.push(format!(
-            "{} {}: {reason}",
-            if failed { "Failed on" } else { "Skipped" },
-            names.join(", ")
-        ));
-    }
+    let notes =
+        comparison.notes.iter().filter(|&note| Some(note) != comparison.no_recommendation.as_ref());
+    remarks.extend(notes.map(|note| format!("Note: {note}")));
+    remarks.extend(skipped(&comparison.skipped));
     remarks.extend(
         comparison.interrupted.then(|| "Interrupted: these are the best plans so far.".into()),
     );
     remarks
+}
+
+/// A line for each reason. Concepts that need the same thing share one.
+fn skipped(all: &[Skipped]) -> Vec<String> {
+    fn cause(skipped: &Skipped) -> (bool, &str) {
+        let reason = &skipped.reason;
+        (skipped.failed, reason.find(" needs ").map_or(reason, |place| &reason[place..]))
+    }
+    let line = |first: &Skipped| {
+        let alike = all.iter().filter(|other| cause(other) == cause(first)).collect_vec();
+        let name =
+            |s: &&Skipped| chain([s.concept.clone()], s.parameter.map(short_number)).join(" ");
+        let reason = match alike.iter().all(|other| other.reason == first.reason) {
+            true => first.reason.clone(),
+            false => format!("each{}", cause(first).1),
+        };
+        let verb = if first.failed { "Failed on" } else { "Skipped" };
+        format!("{verb} {}: {reason}", alike.iter().map(name).join(", "))
+    };
+    all.iter().unique_by(|skipped| cause(skipped)).map(line).collect()
 }

@@ -27,6 +27,7 @@ const NOTES: &str = "\
 So that results can be pooled and repeated, a study has defaults of its own. Every instance gets the
 same parameters: --gamma 2,5,10,15 and --omega 1,2,3,4 with intervals, --omega 0.5,1 and
 --recovery 2,10 with scenarios. Unless a limit is given, each solve has --work-limit 2e6 and no clock.
+The concepts are those of the paper, and nothing is validated without --folds.
 
 Examples:
   robopt study knapsack-intervals --seeds 1-200 --out study
@@ -40,6 +41,7 @@ const GLANCE: Duration = Duration::from_millis(50);
 #[derive(clap::Args)]
 #[command(after_help = NOTES)]
 #[command(mut_arg("time_limit", |flag| flag.help("Seconds for each solve. Results may then vary")))]
+#[command(mut_arg("folds", |flag| flag.help("Cross-validate on this many blocks of scenarios")))]
 pub(crate) struct Arguments {
     /// One of the families of `generate`, or any number of files
     #[arg(required = true, value_name = "FAMILY|FILES")]

@@ -94,6 +94,7 @@ impl Recipe {
             }
         };
         self.comparison.check_concepts(&instance)?;
+        self.comparison.options(&self.search)?.check_for(&instance)?;
         Ok((instance, own_data))
     }
 
