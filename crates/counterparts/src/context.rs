@@ -1,13 +1,14 @@
 //! What all solves of one instance share, and how to solve it when its data are known.
 
+use std::any::Any;
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use robopt_methods::measure::{Measure, MeasureJob};
-use robopt_methods::{Data, Found, Problem, RowData};
+use robopt_methods::measure::{Measure, MeasureJob, Visitor};
+use robopt_methods::{Data, Found, Problem, RowData, implicit_enumeration};
 use robopt_mip::Linear;
-use robopt_model::{Coefficients, Error, Instance, Limits, Plan, Row, Scenario, Sense};
+use robopt_model::{Coefficients, Error, Instance, Limits, Plan, Row, Scenario, Sense, Stop};
 
 use crate::optima::Optimum;
 use crate::problems;
@@ -37,6 +38,8 @@ pub(crate) struct Context<'a> {
     pub(crate) seed: u64,
     /// The optimum of each scenario, once all are proven.
     pub(crate) proven_optima: OnceLock<Vec<Optimum>>,
+    /// What concepts have worked out for the instance, at most one value of each type.
+    memos: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
     enclosing_intervals: OnceLock<Instance>,
 }
 
@@ -88,6 +91,7 @@ impl<'a> Context<'a> {
             method: Method::default(),
             seed: 0,
             proven_optima: OnceLock::new(),
+            memos: Mutex::default(),
             enclosing_intervals: OnceLock::new(),
         }
     }
@@ -102,6 +106,21 @@ impl<'a> Context<'a> {
             }
         };
         Ok(Context { method: self.method, seed: self.seed, ..Context::new(instance) })
+    }
+
+    /// The last value of this type that was [remembered](Self::remember).
+    pub(crate) fn recall<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        let memos = self.memos.lock().unwrap_or_else(PoisonError::into_inner);
+        memos.iter().find_map(|memo| memo.clone().downcast().ok())
+    }
+
+    /// Keeps `value` for later solves of the instance.
+    pub(crate) fn remember<T: Any + Send + Sync>(&self, value: T) -> Arc<T> {
+        let mut memos = self.memos.lock().unwrap_or_else(PoisonError::into_inner);
+        let value = Arc::new(value);
+        memos.retain(|memo| !memo.is::<T>());
+        memos.push(value.clone());
+        value
     }
 
     /// The factor that turns the user's objective into a cost.
@@ -186,15 +205,44 @@ impl<'a> Context<'a> {
             .then(|| self.problem.minimise_measure(job, start, limits))?
     }
 
+    /// Shows `visitor` the plans that may matter to it, with their costs on `lines`, if all variables
+    /// are binary. `rows` holds the coefficients of the uncertain rows.
+    pub(crate) fn list_plans(
+        &self,
+        rows: &[Cow<[f64]>],
+        lines: &[Cow<[f64]>],
+        visitor: &mut dyn Visitor,
+        limits: &Limits,
+    ) -> Option<Stop> {
+        let rows: Vec<&[f64]> = rows.iter().map(AsRef::as_ref).collect();
+        let lines: Vec<&[f64]> = lines.iter().map(AsRef::as_ref).collect();
+        let own = self.problem.list_plans(&lines, visitor, limits);
+        own.or_else(|| implicit_enumeration::list(&*self.problem, &rows, &lines, visitor, limits))
+    }
+
+    /// The number of changes that lead from one plan to another.
+    pub(crate) fn changes(&self, from: &Plan, to: &Plan) -> usize {
+        let counts_drops = !self.problem.counts_only_additions();
+        let pairs = from.values().iter().zip(to.values()).zip(self.instance.variables());
+        let flips =
+            pairs.filter(|((x, y), it)| it.is_binary() && (x < y || (counts_drops && x > y)));
+        flips.count() / self.problem.flips_per_change()
+    }
+
+    /// Values of the objective as costs to minimise.
+    pub(crate) fn as_costs<'v>(&self, values: &'v [f64]) -> Cow<'v, [f64]> {
+        match self.instance.sense() {
+            Sense::Min => values.into(),
+            Sense::Max => values.iter().map(|value| -value).collect(),
+        }
+    }
+
     fn on_data(
         &self,
         values: &Values,
         solve: impl FnOnce(&Data) -> Result<Found, Error>,
     ) -> Result<Found, Error> {
-        let costs: Cow<[f64]> = match self.instance.sense() {
-            Sense::Min => Cow::from(&*values.objective),
-            Sense::Max => values.objective.iter().map(|value| -value).collect(),
-        };
+        let costs = self.as_costs(&values.objective);
         let rows = values.rows.iter().map(|values| RowData { values, margin: 0.0 }).collect();
         Ok(solve(&Data { costs: &costs, rows })?.plus(self.constant()))
     }

@@ -1,8 +1,8 @@
 //! States a problem's rows for the dense search, and reads the search's result.
 
 use robopt_methods::{Found, Problem};
-use robopt_model::{Error, Outcome, Row};
-use robopt_search::Program;
+use robopt_model::{Error, Limits, Outcome, Plan, Row};
+use robopt_search::{Hints, Program};
 
 /// Gives `program` the problem's bounds and its certain rows.
 pub(crate) fn constrain(program: &mut Program, problem: &dyn Problem) -> Result<(), Error> {
@@ -32,4 +32,17 @@ pub(crate) fn found(outcome: Outcome) -> Found {
     let plan = outcome.solution.map(|solution| solution.plan);
     let found = Found::new(outcome.stop, plan, outcome.bound, "dense branch and bound");
     Found { notes: outcome.notes, ..found }
+}
+
+/// Searches `program` with no other help than a plan to beat.
+pub(crate) fn search_from(
+    program: &Program,
+    start: Option<&Plan>,
+    seed: u64,
+    limits: &Limits,
+) -> Found {
+    let mut hints = Hints::default();
+    hints.plans.extend(start.cloned());
+    hints.seed = seed;
+    found(program.minimise(&hints, limits))
 }

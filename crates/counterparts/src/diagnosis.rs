@@ -35,6 +35,9 @@ pub(crate) fn explain(
         Concept::Recoverable(changes) if instance.kind() == Kind::Scenarios => {
             return Ok(vec![unrecoverable(context, changes, limits)?]);
         }
+        Concept::RecoveryToOptimality => {
+            return Ok(vec![unrecoverable(context, instance.variables().len(), limits)?]);
+        }
         Concept::Budget(_) if instance.kind() == Kind::Scenarios => {
             return explain(&context.over_enclosing_intervals()?, concept, limits);
         }

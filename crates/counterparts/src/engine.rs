@@ -162,6 +162,10 @@ impl Solver for Engine<'_> {
         plans.iter().map(assess).collect()
     }
 
+    fn ideal_curve(&self, limits: &Limits) -> Result<Option<Vec<Outcome>>, Error> {
+        concepts::ideal_curve(&self.context, limits)
+    }
+
     fn trade_off(&self, criterion: Criterion, cap: f64, limits: &Limits) -> Result<Outcome, Error> {
         let started = Instant::now();
         let goal = TradeOff::new(&self.context, criterion, cap)?;

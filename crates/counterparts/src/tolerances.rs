@@ -40,3 +40,9 @@ pub(crate) const LEAST_WEIGHT: f64 = 1e-8;
 
 /// The share of the costs by which a direction must improve the objective to be a ray.
 pub(crate) const RAY_SLOPE: f64 = 1e-8;
+
+/// The share of their terms within which two costs of continuous plans tie.
+pub(crate) const CONTINUOUS_TIE: f64 = 1e-9;
+
+/// The amount by which a relative regret may exceed a level of similarity and still count.
+pub(crate) const SAME_REGRET: f64 = 1e-9;

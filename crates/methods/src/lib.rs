@@ -18,6 +18,7 @@
 //! ```
 
 mod found;
+pub mod implicit_enumeration;
 mod interval_regret;
 pub mod measure;
 pub mod multiplier;

@@ -32,3 +32,6 @@ pub(crate) const ROUTE_ROUNDING: f64 = 1e-13;
 
 /// The smallest pivot and the smallest gain in a game whose losses are scaled to lie from 1 to 2.
 pub(crate) const GAME_PIVOT: f64 = 1e-10;
+
+/// How near to its end a row must be for the instance itself to judge it, with its own tolerance.
+pub(crate) const ROW_MARGIN: f64 = 2e-6;

@@ -92,7 +92,7 @@ impl Row {
     }
 
     /// The end that results show as the right-hand side.
-    pub(crate) fn rhs(&self) -> f64 {
+    pub fn rhs(&self) -> f64 {
         if self.rhs_is_lower { self.lower } else { self.upper }
     }
 

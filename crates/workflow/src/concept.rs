@@ -13,7 +13,7 @@ pub fn concept_named(name: &str) -> Result<&'static Definition, Error> {
                 .into(),
             _ => {
                 let names = Definition::all().iter().map(|concept| concept.name).join(", ");
-                format!("there is no concept `{name}`; expected one of {names}")
+                format!("there is no concept `{name}`; possible values: {names}")
             }
         })
     })

@@ -2,6 +2,7 @@
 
 mod compare;
 #[cfg(unix)]
+mod concepts;
 mod documented;
 mod export;
 #[cfg(unix)]

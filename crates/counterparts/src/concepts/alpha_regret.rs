@@ -27,9 +27,13 @@ pub(super) struct AlphaRegret<'a> {
 
 impl<'a> AlphaRegret<'a> {
     pub(super) fn new(context: &'a Context<'a>, limits: &Limits) -> Result<Self, Halt> {
-        let optima = context.finite_optima(limits)?;
+        Ok(Self::against(context, context.finite_optima(limits)?))
+    }
+
+    /// The same regret against other benchmarks, one for each scenario, in any order.
+    pub(super) fn against(context: &'a Context<'a>, optima: Cow<'a, [Optimum]>) -> Self {
         let job = MinMax::over_scenarios(context, |k| (optima[k].cost, 1.0));
-        Ok(Self { optima, job })
+        Self { optima, job }
     }
 }
 

@@ -3,15 +3,21 @@
 mod alpha_regret;
 mod budget;
 mod chance;
+mod copies;
 mod cvar;
 mod ellipsoid;
 mod expected;
+mod greatest;
 mod guarded;
 mod interval_regret;
+mod lexicographic;
+mod light;
 mod mean_sd;
 mod nominal;
 mod recoverable;
+mod recovery_to_optimality;
 mod regret;
+mod similarity;
 mod soft;
 mod stochastic;
 mod strict;
@@ -20,6 +26,7 @@ mod trade_off;
 use robopt_methods::Halt;
 use robopt_model::{Concept, Error, Kind, Limits};
 
+pub(crate) use self::lexicographic::ideal_curve;
 use self::stochastic::Applied;
 pub(crate) use self::trade_off::TradeOff;
 use crate::context::Context;
@@ -53,6 +60,12 @@ pub(crate) fn goal<'a>(
         }
         Concept::MeanSd(sigmas) => Applied::goal(context, mean_sd::MeanSd { sigmas })?,
         Concept::Chance(risk) => Applied::goal(context, chance::Chance::new(context, risk))?,
+        Concept::Light(allowance) => Box::new(light::Light::new(context, allowance, limits)?),
+        Concept::Lexicographic => Box::new(lexicographic::goal(context, limits)?),
+        Concept::RecoveryToOptimality => {
+            Box::new(recovery_to_optimality::RecoveryToOptimality::new(context, limits)?)
+        }
+        Concept::Similarity => Box::new(similarity::Similarity::new(context)),
         _ => return Err(Error::NotApplicable(format!("there is no solver for {concept}")).into()),
     })
 }

@@ -2,26 +2,21 @@
 //!
 //! The counterpart has a copy yᵏ of the variables for each scenario. Each copy meets that
 //! scenario's rows, costs at most z, and differs from x in at most K changes of binary variables.
-//! Of many scenarios, only those get a copy that turn out worst for some plan.
 
 use std::cell::RefCell;
 
 use robopt_methods::{Found, Halt, RecoveryJob};
-use robopt_mip::{Linear, Program};
+use robopt_mip::Linear;
 use robopt_model::{Error, Kind, Limits, Plan, Region, Stop, WorstCase};
 
+use super::copies::{self, Aim, Copies};
 use super::guarded::{self, deciding_case, harmful_ends, two_sided_part};
 use crate::context::{Context, Method, Values, time_share};
 use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::min_max::MinMax;
 use crate::optima::Optimum;
-use crate::textbook::{Counterpart, Form, Generator, complete_copy, row_sum};
-
-/// Up to this many scenarios get their copy at once, if they also fit into [`FEW_NONZEROS`].
-const FEW: usize = 20;
-
-const FEW_NONZEROS: usize = 500_000;
+use crate::textbook::{Counterpart, Form};
 
 pub(super) struct Recoverable<'a> {
     context: &'a Context<'a>,
@@ -180,34 +175,13 @@ impl Goal for Recoverable<'_> {
         if self.cases.iter().all(|case| counterpart.is_whole(&case.objective, context.constant())) {
             counterpart.program.promise_whole_values();
         }
-        let entries: usize = instance.rows().iter().map(|row| row.columns().len()).sum();
-        let each = entries + 6 * instance.variables().len();
-        let count = self.cases.len();
-        let lazy = form == Form::Lazy && (count > FEW || count * each > FEW_NONZEROS);
-        counterpart.reserve(if lazy { each } else { count * each })?;
-        let ends = instance.rows().iter().map(|row| counterpart.ends(row)).collect();
-        let binaries = counterpart.binaries();
-        let mut copies = Copies { goal: self, level, ends, binaries, made: vec![false; count] };
-        if lazy {
-            copies
-                .add(&mut counterpart.program, self.worst_cases.borrow().last().map_or(0, |&k| k));
-            counterpart.generators.push(Box::new(copies));
-        } else {
-            (0..count).for_each(|k| copies.add(&mut counterpart.program, k));
-        }
+        let aim = Aim::LeastCost { changes: self.changes };
+        Copies::add_to(&mut counterpart, context, &self.cases, &self.worst_cases, aim, level)?;
         Ok(counterpart)
     }
 
-    /// Only the binary variables bind the recovery. The others get their best nominal values.
     fn complete(&self, (plan, _): &mut (Plan, Assessment), limits: &Limits) -> Result<(), Error> {
-        let (context, instance) = (self.context, self.context.instance);
-        if self.cases.len() > 1 && !instance.variables().iter().all(|x| x.is_binary()) {
-            let quick = context.problem.quick(limits);
-            if let Some(best) = context.recover(&Values::nominal(instance), plan, 0, &quick)?.plan {
-                *plan = best;
-            }
-        }
-        Ok(())
+        if self.cases.len() > 1 { copies::complete(self.context, plan, limits) } else { Ok(()) }
     }
 
     fn note(&self) -> Option<&'static str> {
@@ -215,65 +189,5 @@ impl Goal for Recoverable<'_> {
             "with these intervals one case is worst for every plan, so changes made afterwards gain \
              nothing over planning for it, and the recoverable optimum equals the strict one",
         )
-    }
-}
-
-/// Adds the recovered plan of a scenario to the counterpart.
-struct Copies<'a> {
-    goal: &'a Recoverable<'a>,
-    level: usize,
-    ends: Vec<(f64, f64)>,
-    binaries: Vec<usize>,
-    made: Vec<bool>,
-}
-
-impl Copies<'_> {
-    fn add(&mut self, program: &mut Program, k: usize) {
-        if std::mem::replace(&mut self.made[k], true) {
-            return;
-        }
-        let (context, case) = (self.goal.context, &self.goal.cases[k]);
-        let instance = context.instance;
-        let first = program.variable_count();
-        for (j, variable) in instance.variables().iter().enumerate() {
-            program.add_variable(format!("{}_s{k}", instance.variable_name(j)), *variable);
-        }
-        let mut uncertain = case.rows.iter();
-        for (row, &(lower, upper)) in instance.rows().iter().zip(&self.ends) {
-            let known = (!row.coefficients().is_certain()).then(|| uncertain.next()).flatten();
-            let values = known.map_or(row.coefficients().nominal(), |values| values);
-            program.add_row(
-                format!("{}_s{k}", row.name()),
-                row_sum(row, values, first),
-                lower,
-                upper,
-            );
-        }
-        complete_copy(program, instance, first, &format!("_s{k}"));
-        let mut cost = context.linear_cost(&case.objective, first);
-        cost.add_term(self.level, -1.0);
-        program.add_limit(format!("objective_s{k}"), cost, 0.0);
-        // |x − y| = 2·max(x − y, 0) − x + y needs only one row for each variable. Without one of the
-        // two maxima it is max(y − x, 0), which counts additions alone.
-        let times = if context.problem.counts_only_additions() { 1.0 } else { 2.0 };
-        let mut flips = Linear::default();
-        for &j in &self.binaries {
-            let name = format!("dropped{j}_s{k}");
-            let dropped = program.add_auxiliary(&name, 0.0, 1.0);
-            let link = Linear::from_terms([(j, 1.0), (first + j, -1.0), (dropped, -1.0)]);
-            program.add_limit(name, link, 0.0);
-            flips.add(&Linear::from_terms([(dropped, times), (j, -1.0), (first + j, 1.0)]), 1.0);
-        }
-        let allowed = self.goal.changes * context.problem.flips_per_change();
-        program.add_limit(format!("changes_s{k}"), flips, allowed as f64);
-    }
-}
-
-impl Generator for Copies<'_> {
-    fn extend(&mut self, program: &mut Program, _: &[f64], _: &Limits) -> Result<(), Error> {
-        for k in self.goal.worst_cases.take() {
-            self.add(program, k);
-        }
-        Ok(())
     }
 }

@@ -3,6 +3,8 @@
 //! `ROBOPT_SEEDS=1000..2000` runs other seeds than the usual ones. On a few of those with
 //! `Numbers::Offset`, the textbook method takes minutes, because it values near ties one by one.
 
+mod best_plans;
+
 use std::ops::Range;
 
 use robopt_counterparts::{Engine, Method};
