@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use robopt_model::{Assignment, Coefficients, Instance, Network, Structure};
+use robopt_model::{Assignment, Budget, Coefficients, Instance, Network, Row, Rules, Structure};
 
 use crate::error::{counted, listed, quoted, reading, refuse};
 use crate::names::Index;
 use crate::network::names_by_ends;
 use crate::source::Content;
-use crate::table::{self, Sheet, with_scenario_names};
-use crate::{Error, Loaded, ReadOptions, json};
+use crate::summary::problem_noun;
+use crate::table::{self, Scenarios};
+use crate::{Error, Limit, Loaded, ReadOptions, json, rules};
 
 /// Data that no plan was made for.
 #[derive(Clone, Debug)]
@@ -23,8 +24,8 @@ pub struct TestSet {
 
 /// Reads other scenarios for an instance, with the options that it was read with.
 ///
-/// For an assignment or a knapsack the file is another instance, and for a model an uncertainty
-/// table. It may also vary what is certain in the instance.
+/// For a model the file is an uncertainty table. For any other problem it is another instance, or
+/// a history of the objective of items or arcs. It may also vary what is certain in the instance.
 pub fn read_test(path: &Path, loaded: &Loaded, options: &ReadOptions) -> Result<TestSet, Error> {
     let (own, mut notices) = (&loaded.instance, Vec::new());
     let instance = reading(path, &mut notices, |notices| {
@@ -50,46 +51,45 @@ fn other_instance(
     options: &ReadOptions,
     notices: &mut Vec<String>,
 ) -> Result<Instance, Error> {
-    let capacity = match instance.structure() {
-        Structure::Knapsack(knapsack) => Some(knapsack.capacity()),
-        _ => None,
-    };
     match content {
         Content::Json(_) if options.test_sheet.is_some() => {
             refuse!("--test-sheet does not apply to JSON")
         }
         Content::Json(text) => json::read(&text, &ReadOptions::default()),
         Content::Model(..) => refuse!("is a model, but the instance is {}", problem(instance)),
-        content => {
-            let options = ReadOptions { capacity, ..options.clone() };
-            table::read_instance(content, Sheet::of_test(&options), &options, notices)
-        }
+        content => table::read_test(content, instance, &test_options(instance, options), notices),
     }
 }
 
+/// The options for a table of test data. It has the instance's budgets, and needs none of its rules.
+fn test_options(instance: &Instance, options: &ReadOptions) -> ReadOptions {
+    let mut test = options.clone();
+    (test.uncertainty, test.uncertainty_sheet, test.projects) = Default::default();
+    test.projects.limits.clone_from(&options.projects.limits);
+    // A JSON instance was read without flags.
+    if test.projects.limits.is_empty() {
+        let limit = |row: &Row| Limit { column: row.name().to_owned(), amount: row.upper() };
+        match instance.structure() {
+            Structure::Knapsack(knapsack) => test.capacity = Some(knapsack.capacity()),
+            _ if test.capacity.is_none() => {
+                test.projects.limits.extend(instance.budgets().iter().map(limit))
+            }
+            _ => {}
+        }
+    }
+    test
+}
+
 fn problem(instance: &Instance) -> String {
-    let name = instance.structure().name();
+    let name = problem_noun(instance);
     format!("{} {name}", if name.starts_with('a') { "an" } else { "a" })
 }
 
 /// The instance with the test's numbers.
 fn aligned(own: &Instance, test: &Instance, notices: &mut Vec<String>) -> Result<Instance, Error> {
     let instance = match (own.structure(), test.structure()) {
-        (Structure::Knapsack(knapsack), Structure::Knapsack(other)) => {
-            let capacity = knapsack.capacity();
-            if other.capacity() != capacity {
-                refuse!("has the capacity {}, but the instance has {capacity}", other.capacity());
-            }
-            let items = [own, test]
-                .map(|of| Side { names: of.variable_names(), len: of.variables().len() });
-            let places = order("item", items, notices)?;
-            let weights = select(test.rows()[0].coefficients(), &places)?;
-            let instance =
-                Instance::knapsack(select(test.objective(), &places)?, weights, capacity)?;
-            match own.variable_names() {
-                Some(names) => instance.with_variable_names(names.to_vec())?,
-                None => instance,
-            }
+        _ if !own.budgets().is_empty() && !test.budgets().is_empty() => {
+            aligned_items(own, test, notices)?
         }
         (Structure::Assignment(shape), Structure::Assignment(other)) => {
             aligned_assignment(own, test, [shape, other], notices)?
@@ -99,7 +99,47 @@ fn aligned(own: &Instance, test: &Instance, notices: &mut Vec<String>) -> Result
         }
         _ => refuse!("holds {}, but the instance is {}", problem(test), problem(own)),
     };
-    with_scenario_names(instance, test.scenario_names().map(Vec::from))
+    let scenarios = Scenarios {
+        names: test.scenario_names().map(Vec::from),
+        probabilities: test.probabilities().map(Vec::from),
+        gaps: Vec::new(),
+    };
+    scenarios.describe(match own.objective_name() {
+        Some(name) => instance.with_objective_name(name),
+        None => instance,
+    })
+}
+
+/// Budgets are matched by name, unless there is only one. The rules are the instance's.
+fn aligned_items(
+    own: &Instance,
+    test: &Instance,
+    notices: &mut Vec<String>,
+) -> Result<Instance, Error> {
+    let items =
+        [own, test].map(|of| Side { names: of.variable_names(), len: of.variables().len() });
+    let places = order("item", items, notices)?;
+    let titles = Index::new("budget", test.budgets().iter().map(Row::name));
+    let mut budgets = Vec::new();
+    for row in own.budgets() {
+        let (noun, other) = match (own.budgets(), test.budgets()) {
+            ([_], [only]) => ("capacity".to_owned(), only),
+            (_, all) => {
+                (format!("limit on {}", quoted(row.name())), &all[titles.require(row.name())?])
+            }
+        };
+        if other.upper() != row.upper() {
+            refuse!("has the {noun} {}, but the instance has {}", other.upper(), row.upper());
+        }
+        budgets.push(Budget::new(row.name(), select(other.coefficients(), &places)?, row.upper()));
+    }
+    let (names, profits) =
+        (own.variable_names().map(Vec::from), select(test.objective(), &places)?);
+    let rules = match own.structure() {
+        Structure::Projects(list) => list.rules().clone(),
+        _ => Rules::default(),
+    };
+    rules::knapsack_or_projects(names, profits, budgets, rules)
 }
 
 fn aligned_assignment(
@@ -172,7 +212,12 @@ fn select(set: &Coefficients, places: &[usize]) -> Result<Coefficients, Error> {
         (_, Some((lower, upper))) => Coefficients::from_intervals(take(lower), take(upper)),
         _ => Coefficients::certain(take(set.nominal())),
     };
-    selected.and_then(|selected| selected.with_nominal(take(set.nominal()))).map_err(Error::new)
+    match selected.map_err(Error::new)? {
+        selected if set.has_own_nominal() => {
+            selected.with_nominal(take(set.nominal())).map_err(Error::new)
+        }
+        selected => Ok(selected),
+    }
 }
 
 /// The items, the rows or the columns of an instance.

@@ -25,6 +25,7 @@ mod hash;
 mod held_out;
 mod json;
 mod load;
+mod marks;
 mod model;
 mod name_list;
 mod names;
@@ -35,6 +36,7 @@ mod rules;
 mod source;
 mod summary;
 mod table;
+mod tolerances;
 
 pub use atomic::write_atomically;
 pub use error::Error;
@@ -42,5 +44,8 @@ pub use held_out::{TestSet, read_test};
 pub use json::{InstanceJson, instance_schema, instance_to_json};
 pub use load::{Loaded, read_instance};
 pub use model::{ModelFormat, model_to_text};
-pub use options::{DecimalMark, Deviation, Encoding, Headers, ReadOptions, Separator, Totals};
+pub use options::{
+    DecimalMark, Deviation, Encoding, Headers, Limit, Missing, ProjectOptions, ReadOptions,
+    Separator, Totals,
+};
 pub use plan::{LoadedPlan, read_plan};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use robopt_model::{Policy, Sense};
+use robopt_model::{Coefficients, Policy, Sense};
 
 use crate::Error;
 use crate::error::refuse;
@@ -32,8 +32,21 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// `--totals`: what to do with a line of a table that may hold totals.
     pub totals: Option<Totals>,
-    /// `--uncertainty`: a table of a model's uncertain coefficients.
+    /// `--missing`: what to do with gaps in a table of scenarios.
+    pub missing: Option<Missing>,
+    /// `--source`: the place at which a route starts.
+    pub source: Option<String>,
+    /// `--target`: the place at which it ends.
+    pub target: Option<String>,
+    /// `--undirected`: whether each arc may be travelled both ways.
+    pub undirected: bool,
+    /// The budgets and the rules of a project list.
+    pub projects: ProjectOptions,
+    /// `--uncertainty`: a table of a model's uncertain coefficients, or a history of the objective
+    /// of items or arcs.
     pub uncertainty: Option<PathBuf>,
+    /// `--uncertainty-sheet`: the sheet of the workbook of such a history.
+    pub uncertainty_sheet: Option<String>,
     /// `--deviation`: how far a model's coefficients may be from their values.
     pub deviation: Option<Deviation>,
     /// `--rows`: patterns, with `*` and `?`, for the rows that the deviation applies to.
@@ -67,16 +80,39 @@ pub struct Headers {
     pub profit: Option<String>,
     /// `--weight`: the weight of an item.
     pub weight: Option<String>,
+    /// `--from`: the place at which an arc starts.
+    pub from: Option<String>,
+    /// `--to`: the place at which it ends.
+    pub to: Option<String>,
+    /// `--arc`: its name.
+    pub arc: Option<String>,
 }
+
+/// The columns that make a table of items a project list.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ProjectOptions {
+    /// `--limit`: quantities that are budgets.
+    pub limits: Vec<Limit>,
+    /// `--required`: columns of yes and no that force items in.
+    pub required: Vec<String>,
+    /// `--at-most-one`: columns that name groups of alternatives.
+    pub at_most_one: Vec<String>,
+    /// `--needs`: columns that name each item's prerequisites.
+    pub needs: Vec<String>,
+}
+
+pub(crate) const PROJECT_FLAGS: &[&str] = &["--limit", "--required", "--at-most-one", "--needs"];
 
 /// The flags that say how to read a table of any form.
 pub(crate) const TABLE_FLAGS: &[&str] =
-    &["--sheet", "--separator", "--decimal", "--encoding", "--totals"];
+    &["--sheet", "--separator", "--decimal", "--encoding", "--totals", "--missing"];
 
 impl ReadOptions {
     /// Refuses every option that is set, unless its flag is in one of the `allowed` groups.
     pub(crate) fn allow_only(&self, allowed: &[&[&str]], what: &str) -> Result<(), Error> {
-        let Headers { scenario, row, column, cost, item, profit, weight } = &self.headers;
+        let Headers { scenario, row, column, cost, item, profit, weight, from, to, arc } =
+            &self.headers;
         let flags = [
             ("--capacity", self.capacity.is_some()),
             ("--sense", self.sense.is_some()),
@@ -87,11 +123,23 @@ impl ReadOptions {
             ("--item", item.is_some()),
             ("--profit", profit.is_some()),
             ("--weight", weight.is_some()),
+            ("--from", from.is_some()),
+            ("--to", to.is_some()),
+            ("--arc", arc.is_some()),
+            ("--source", self.source.is_some()),
+            ("--target", self.target.is_some()),
+            ("--undirected", self.undirected),
             ("--sheet", self.sheet.is_some()),
             ("--separator", self.separator.is_some()),
             ("--decimal", self.decimal.is_some()),
             ("--encoding", self.encoding.is_some()),
             ("--totals", self.totals.is_some()),
+            ("--missing", self.missing.is_some()),
+            ("--limit", !self.projects.limits.is_empty()),
+            ("--required", !self.projects.required.is_empty()),
+            ("--at-most-one", !self.projects.at_most_one.is_empty()),
+            ("--needs", !self.projects.needs.is_empty()),
+            ("--uncertainty-sheet", self.uncertainty_sheet.is_some()),
             ("--uncertainty", self.uncertainty.is_some()),
             ("--deviation", self.deviation.is_some()),
             ("--rows", !self.rows.is_empty()),
@@ -196,6 +244,59 @@ impl FromStr for Totals {
             "skip" => Ok(Self::Skip),
             "keep" => Ok(Self::Keep),
             _ => refuse!("expected `skip` or `keep`"),
+        }
+    }
+}
+
+/// What to do with gaps in a table of scenarios. Parses from `mean`, `worst` or `drop`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Missing {
+    /// Take the mean of the entry's observed values.
+    Mean,
+    /// Take the worst of them.
+    Worst,
+    /// Leave out the scenario.
+    Drop,
+}
+
+impl FromStr for Missing {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.to_lowercase().as_str() {
+            "mean" => Ok(Self::Mean),
+            "worst" => Ok(Self::Worst),
+            "drop" => Ok(Self::Drop),
+            _ => refuse!("expected `mean`, `worst` or `drop`"),
+        }
+    }
+}
+
+/// A budget: the header of a quantity, and the most that may be used. Parses from `Cost=2000`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    pub(crate) column: String,
+    pub(crate) amount: f64,
+}
+
+impl FromStr for Limit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let Some((column, amount)) =
+            text.rsplit_once('=').filter(|(column, _)| !column.trim().is_empty())
+        else {
+            refuse!("expected a header and an amount, such as Cost=2000");
+        };
+        match amount.trim().parse::<f64>() {
+            Ok(amount) if (0.0..=Coefficients::LARGEST).contains(&amount) => {
+                Ok(Self { column: column.trim().to_owned(), amount: amount + 0.0 })
+            }
+            Ok(_) => refuse!("expected a finite amount of zero or more"),
+            Err(_) => refuse!(
+                "expected a plain number as the amount, such as 2000 or 2.5e6, in the units of the column"
+            ),
         }
     }
 }

@@ -1,9 +1,32 @@
-//! Rules of a project list that cannot be meant: cycles, and required items that cannot be had.
+//! Builds a project list, and finds rules that cannot be meant: cycles, and required items that
+//! cannot be had.
 
-use robopt_model::{Instance, Row, Rules, Structure};
+use robopt_model::{Budget, Coefficients, Instance, Row, Rules, Structure};
 
 use crate::Error;
 use crate::error::{listed, quoted, rounded};
+
+/// A knapsack if the items have one weight of zero or more and no rule, and else a project list.
+pub(crate) fn knapsack_or_projects(
+    names: Option<Vec<String>>,
+    profits: Coefficients,
+    mut budgets: Vec<Budget>,
+    rules: Rules,
+) -> Result<Instance, Error> {
+    let is_load =
+        |set: &Coefficients| (0..set.len()).all(|j| set.range(j).0.min(set.nominal()[j]) >= 0.0);
+    let is_alone = budgets.len() == 1 && rules == Rules::default();
+    let Some(Budget { name, weights, limit, .. }) =
+        budgets.pop_if(|budget| is_alone && is_load(&budget.weights))
+    else {
+        return Ok(Instance::projects(names, profits, budgets, rules)?);
+    };
+    let knapsack = Instance::knapsack(profits, weights, limit)?.with_weight_name(name)?;
+    match names {
+        Some(names) => Ok(knapsack.with_variable_names(names)?),
+        None => Ok(knapsack),
+    }
+}
 
 /// What is wrong, and the item to point to.
 pub(crate) struct Fault {

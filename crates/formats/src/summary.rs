@@ -17,11 +17,15 @@ pub(crate) fn summarize(instance: &Instance) -> String {
     }
     parts.extend(instance.parametric().map(parameters));
     parts.push(format!("{} uncertain", uncertain(instance)));
-    let problem = match instance.structure() {
+    format!("{}: {}", problem_noun(instance), parts.join(", "))
+}
+
+/// What people call the problem.
+pub(crate) fn problem_noun(instance: &Instance) -> &'static str {
+    match instance.structure() {
         Structure::Projects(_) => "project list",
         other => other.name(),
-    };
-    format!("{problem}: {}", parts.join(", "))
+    }
 }
 
 /// Such as `3 parameters, 6 later variables in 2 stages`.

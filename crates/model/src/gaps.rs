@@ -1,7 +1,7 @@
 //! Gaps in a history: which values of the scenarios were never observed, and how they were filled.
 
 use crate::error::require;
-use crate::{Error, Harm, Instance};
+use crate::{Coefficients, Error, Harm, Instance, Structure};
 
 /// What takes the place of a value that was not observed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,8 +89,84 @@ impl Instance {
         Ok(self)
     }
 
+    /// Keeps these pairs, arcs or items of a project list out of every plan.
+    pub fn with_forbidden(mut self, variables: &[usize]) -> Result<Self, Error> {
+        for &j in variables {
+            require!(j < self.variables().len(), "there is no variable {j} to forbid");
+            require!(
+                self.variables[j].lower == 0.0 && !matches!(self.structure, Structure::Knapsack(_)),
+                "`{}` cannot be kept out of every plan",
+                self.variable_name(j)
+            );
+            self.variables[j].upper = 0.0;
+        }
+        if let Structure::Path(network) = &mut self.structure {
+            *network = network.clone().with_closed([network.closed(), variables].concat())?;
+        }
+        Ok(self)
+    }
+
     /// The coefficients whose values in some scenarios were filled in.
     pub fn gaps(&self) -> &[Gap] {
         &self.gaps
+    }
+
+    /// Fills the gaps of this instance, which is `whole` with only the scenarios `kept`, from the
+    /// observations that are left. A variable with a coefficient that has none is kept out of
+    /// every plan.
+    pub(crate) fn refilled(mut self, whole: &Self, kept: &[usize]) -> Result<Self, Error> {
+        let (mut forbidden, mut gaps) = (Vec::new(), std::mem::take(&mut self.gaps));
+        for of_row in gaps.chunk_by_mut(|one, next| one.row == next.row) {
+            let set = match of_row[0].row {
+                Some(i) => &mut self.rows[i].coefficients,
+                None => &mut self.objective,
+            };
+            let mut values = set.scenarios().map(<[_]>::to_vec);
+            for gap in of_row {
+                let is_lacking = |&at: &usize| gap.scenarios.binary_search(&kept[at]).is_ok();
+                let (lacking, seen): (Vec<usize>, Vec<usize>) =
+                    (0..kept.len()).partition(is_lacking);
+                gap.scenarios = lacking;
+                let Some(values) = &mut values else { continue };
+                let observation =
+                    |&at: &usize| (values[at][gap.index], whole.probability(kept[at]));
+                let observed: Vec<_> = seen.iter().map(observation).collect();
+                let value = match gap.fill.value(&observed, gap.harm).or(gap.stated) {
+                    Some(value) => value,
+                    None => whole.stand_in(gap, &mut forbidden)?,
+                };
+                gap.scenarios.iter().for_each(|&at| values[at][gap.index] = value);
+            }
+            if let Some(values) = values {
+                let filled = Coefficients::from_scenarios(values)?;
+                *set = match set.has_own_nominal() {
+                    true => filled.with_nominal(set.nominal().to_vec())?,
+                    false => filled,
+                };
+            }
+        }
+        gaps.retain(|gap| !gap.scenarios.is_empty());
+        self.gaps = gaps;
+        self.with_forbidden(&forbidden)
+    }
+
+    /// The value for a coefficient of which nothing is known. Its variable joins the `forbidden`.
+    /// A knapsack has no forbidden items, so there the item gains nothing or does not fit.
+    fn stand_in(&self, gap: &Gap, forbidden: &mut Vec<usize>) -> Result<f64, Error> {
+        let variable = match gap.row {
+            Some(i) => self.rows[i].columns().get(gap.index).copied(),
+            None => Some(gap.index),
+        };
+        let Some(j) = variable else {
+            return Err(Error::Invalid("a right-hand side has no observation".to_owned()));
+        };
+        match (&self.structure, gap.row) {
+            (Structure::Knapsack(knapsack), Some(_)) => return Ok(2.0 * knapsack.capacity() + 1.0),
+            (Structure::Knapsack(_), None) => {}
+            // Every plan has a required item, so its profit decides nothing.
+            (Structure::Projects(_), None) if self.variables[j].lower > 0.0 => {}
+            _ => forbidden.push(j),
+        }
+        Ok(0.0)
     }
 }

@@ -47,10 +47,10 @@ impl Sense {
 pub struct Instance {
     pub(crate) structure: Structure,
     sense: Sense,
-    variables: Vec<Variable>,
-    objective: Coefficients,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) objective: Coefficients,
     constant: f64,
-    rows: Vec<Row>,
+    pub(crate) rows: Vec<Row>,
     uncertain_rows: Vec<usize>,
     pub(crate) kind: Kind,
     pub(crate) scenario_count: usize,

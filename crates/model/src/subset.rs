@@ -6,8 +6,8 @@ use crate::{Coefficients, Error, Instance, Kind};
 impl Instance {
     /// The same problem with only the scenarios at these places, in this order.
     ///
-    /// Nothing that was worked out from the others is left in it: means are taken again, and the
-    /// probabilities are scaled to a sum of 1. Nominal values that were given stay.
+    /// Nothing that was worked out from the others is left in it: [gaps](Self::gaps) are filled
+    /// again, means are taken again, and the probabilities are scaled to a sum of 1. Nominal values that were given stay.
     pub fn with_scenarios_only(&self, kept: &[usize]) -> Result<Self, Error> {
         let count = self.scenario_count();
         require!(
@@ -20,7 +20,7 @@ impl Instance {
         );
         let mut part = self.clone().map_uncertain(|row| choose(&row, kept))?;
         let names = kept.iter().map(|&k| self.scenario_name(k).into_owned()).collect();
-        part = part.with_scenario_names(names)?;
+        part = part.with_scenario_names(names)?.refilled(self, kept)?;
         let Some(all) = self.probabilities() else { return Ok(part) };
         let sum: f64 = kept.iter().map(|&k| all[k]).sum();
         require!(sum > 0.0, "the scenarios that are left all have the probability 0");

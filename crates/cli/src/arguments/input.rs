@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use anyhow::Result;
 use robopt_formats::{
-    DecimalMark, Deviation, Encoding, Loaded, ReadOptions, Separator, Totals, read_instance,
+    DecimalMark, Deviation, Encoding, Limit, Loaded, Missing, ReadOptions, Separator, Totals,
+    read_instance,
 };
 use robopt_model::{Policy, Sense};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -15,6 +16,8 @@ use super::{non_negative, one_of};
 use crate::terminal::tell;
 
 const HEADERS: &str = "Your own headers";
+const PROJECTS: &str = "Project lists";
+const ROUTES: &str = "Routes";
 const MODELS: &str = "Models";
 const STAGES: &str = "Parameters and stages";
 
@@ -42,6 +45,48 @@ pub(crate) struct InputArguments {
     /// What to do with a line that may hold totals: skip or keep
     #[arg(long, value_name = "CHOICE")]
     totals: Option<Spelled<Totals>>,
+    /// A history with an observation on each line, under names of items, arcs or variables; or a
+    /// table of intervals or scenarios for a model's coefficients
+    #[arg(long, value_name = "TABLE")]
+    uncertainty: Option<PathBuf>,
+    /// The sheet that holds the history of items or arcs
+    #[arg(long, value_name = "SHEET", requires = "uncertainty")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uncertainty_sheet: Option<String>,
+    /// What to do with gaps among scenarios: take each entry's mean or worst, or drop the scenario
+    #[arg(long, value_name = "mean|worst|drop")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    missing: Option<Spelled<Missing>>,
+
+    /// The place at which a route starts
+    #[arg(long, value_name = "PLACE", help_heading = ROUTES)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    source: Option<String>,
+    /// The place at which it ends
+    #[arg(long, value_name = "PLACE", help_heading = ROUTES)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    target: Option<String>,
+    /// Let each arc be travelled both ways, at one cost
+    #[arg(long, help_heading = ROUTES)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    undirected: bool,
+
+    /// Make a quantity a budget, such as Cost=2000. May be repeated
+    #[arg(long, value_name = "HEADER=AMOUNT", help_heading = PROJECTS)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    limit: Vec<Spelled<Limit>>,
+    /// The column of yes and no that forces items in
+    #[arg(long, value_name = "HEADER", help_heading = PROJECTS)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    required: Vec<String>,
+    /// The column that names groups, of each of which at most one item may be chosen
+    #[arg(long, value_name = "HEADER", help_heading = PROJECTS)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    at_most_one: Vec<String>,
+    /// The column that names each item's prerequisites, separated by ;
+    #[arg(long, value_name = "HEADER", help_heading = PROJECTS)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    needs: Vec<String>,
 
     /// The column that names each line's scenario
     #[arg(long, value_name = "HEADER", help_heading = HEADERS)]
@@ -64,10 +109,19 @@ pub(crate) struct InputArguments {
     /// The column of their weights
     #[arg(long, value_name = "HEADER", help_heading = HEADERS)]
     weight: Option<String>,
+    /// The column of the places at which arcs start
+    #[arg(long, value_name = "HEADER", help_heading = HEADERS)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    from: Option<String>,
+    /// The column of the places at which they end
+    #[arg(long, value_name = "HEADER", help_heading = HEADERS)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    to: Option<String>,
+    /// The column that names the arcs
+    #[arg(long, value_name = "HEADER", help_heading = HEADERS)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    arc: Option<String>,
 
-    /// A table of intervals or scenarios for the model's coefficients
-    #[arg(long, value_name = "TABLE", help_heading = MODELS)]
-    uncertainty: Option<PathBuf>,
     /// Make intervals without a table, such as 10% either way, on the objective or on --rows
     #[arg(long, value_name = "SHARE", help_heading = MODELS, allow_hyphen_values = true)]
     deviation: Option<Spelled<Deviation>>,
@@ -127,7 +181,19 @@ impl InputArguments {
         options.headers.item = own.item;
         options.headers.profit = own.profit;
         options.headers.weight = own.weight;
+        options.headers.from = own.from;
+        options.headers.to = own.to;
+        options.headers.arc = own.arc;
+        options.source = own.source;
+        options.target = own.target;
+        options.undirected = own.undirected;
         options.uncertainty = own.uncertainty;
+        options.uncertainty_sheet = own.uncertainty_sheet;
+        options.missing = own.missing.map(|spelled| spelled.value);
+        options.projects.limits = own.limit.into_iter().map(|spelled| spelled.value).collect();
+        options.projects.required = own.required;
+        options.projects.at_most_one = own.at_most_one;
+        options.projects.needs = own.needs;
         options.deviation = own.deviation.map(|spelled| spelled.value);
         options.rows = own.rows;
         options.parameters = own.parameters;

@@ -1,27 +1,15 @@
-//! Cells that say yes or no, with which a table marks a plan among all items or pairs.
+//! How a table marks a plan among all items or pairs, with yes and no.
 
-use super::WHOLE;
 use crate::Error;
 use crate::error::{listed, quoted, refuse};
-use crate::names::{Index, folded};
+use crate::marks::mark;
+use crate::names::Index;
 use crate::table::{Header, is_total};
 
 const CHOICE_WORDS: &[&str] =
     &["chosen", "selected", "packed", "pack", "pick", "take", "include", "included", "plan", "x"];
-const YES: &[&str] = &["yes", "y", "true", "x", "✓", "✔", "100%", "ja", "oui", "wahr", "vrai"];
-const NO: &[&str] = &["no", "n", "false", "", "-", "0%", "nein", "non", "falsch", "faux"];
 
-/// Whether a cell says yes, if it says either.
-pub(super) fn mark(cell: &str) -> Option<bool> {
-    let word = folded(cell);
-    let number = word.replace(',', ".").parse::<f64>().ok();
-    let says = |words: &[&str], value: f64| {
-        words.contains(&word.as_str()) || number.is_some_and(|n| (n - value).abs() <= WHOLE)
-    };
-    if says(YES, 1.0) { Some(true) } else { says(NO, 0.0).then_some(false) }
-}
-
-/// The same for a cell that must say one or the other.
+/// Whether a cell says yes. It must say yes or no.
 pub(super) fn is_marked(header: &Header, row: usize, column: usize) -> Result<bool, Error> {
     let cell = header.grid.cell(row, column);
     let Some(marked) = mark(cell) else {

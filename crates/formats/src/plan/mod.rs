@@ -12,10 +12,8 @@ use robopt_model::{Assignment, Instance, Plan, Structure};
 use crate::error::{listed, reading, refuse};
 use crate::names::Index;
 use crate::source::Content;
+use crate::tolerances::WHOLE;
 use crate::{Error, ReadOptions};
-
-/// Solvers print whole values with this much noise, at most.
-const WHOLE: f64 = 1e-6;
 
 /// A user's own plan. It has a value for each variable, but may break the constraints.
 #[derive(Clone, Debug)]

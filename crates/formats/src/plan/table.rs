@@ -6,10 +6,11 @@ use std::collections::HashMap;
 
 use robopt_model::{Assignment, Instance, Structure};
 
-use super::marks::{chosen_rows, is_marked, listed_rows, mark};
+use super::marks::{chosen_rows, is_marked, listed_rows};
 use super::route::Route;
 use super::{Values, sides, variables};
 use crate::error::{quoted, refuse};
+use crate::marks::mark;
 use crate::names::{Index, nearest};
 use crate::source::Content;
 use crate::table::{self, Body, Gaps, Grid, Header, Layout, Sheet, is_total, is_word};

@@ -2,25 +2,19 @@
 
 use robopt_model::Coefficients;
 
+use super::grid::UNCALCULATED;
 use super::header::Header;
+use super::layout::{Extras, Layout};
 use super::notes::{set_apart, without_notes};
 use super::number::Reading;
 use super::totals;
 use super::units::Units;
 use crate::error::{listed, quoted, refuse};
+use crate::marks::says_nothing;
 use crate::{DecimalMark, Error, ReadOptions};
 
-/// Which columns a form of table uses.
-pub(crate) struct Layout<'a> {
-    /// The column that names each row's scenario.
-    pub(crate) scenario: Option<usize>,
-    /// The other columns that name things.
-    pub(crate) labels: &'a [usize],
-    /// The columns of numbers.
-    pub(crate) numbers: &'a [usize],
-    /// Whether the labels are checked against known names, so that a full set is never a total.
-    pub(crate) known_names: bool,
-}
+/// The advice for a gap among scenarios.
+pub(super) const SETTLE_GAPS: &str = "--missing mean, worst or drop settles gaps";
 
 /// What an empty cell among numbers means.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +22,17 @@ pub(crate) enum Gaps {
     Refused,
     /// A forbidden pair, read as NaN.
     Forbid,
+    /// Refused, though `--missing` would settle it.
+    Unsettled,
+    /// A missing value, read as NaN, as is a mark such as `n/a`.
+    Allowed,
+}
+
+impl Gaps {
+    /// What a gap means among the values of scenarios.
+    pub(crate) fn among_scenarios(body: &Body) -> Self {
+        if body.fills_gaps { Self::Allowed } else { Self::Unsettled }
+    }
 }
 
 /// The data rows of a table.
@@ -35,6 +40,8 @@ pub(crate) struct Body<'t> {
     pub(crate) header: &'t Header<'t>,
     /// The rows of the grid that hold data.
     pub(crate) rows: Vec<usize>,
+    /// Whether the user said what to do with gaps.
+    pub(super) fills_gaps: bool,
     mark: Mark,
 }
 
@@ -55,13 +62,25 @@ impl<'t> Body<'t> {
         options: &ReadOptions,
         notices: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        let used = layout.labels.iter().chain(&layout.scenario).chain(layout.numbers);
-        let used: Vec<usize> = used.copied().collect();
+        Self::with_extras(header, layout, Extras::default(), options, notices)
+    }
+
+    /// As [`Self::new`], for a table with further columns that are read.
+    pub(crate) fn with_extras(
+        header: &'t Header<'t>,
+        layout: &Layout,
+        extras: Extras,
+        options: &ReadOptions,
+        notices: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let numbers = [layout.numbers, extras.numbers].concat();
+        let used = [layout.labels, layout.scenario.as_slice(), &numbers, extras.texts].concat();
         header.check_distinct(&used)?;
         let rows = without_notes(header, layout, notices);
-        let mut body = Self { header, rows, mark: Mark::Open };
+        let mut body =
+            Self { header, rows, fills_gaps: options.missing.is_some(), mark: Mark::Open };
         body.check_other_columns(&used, notices)?;
-        body.mark = options.decimal.map_or_else(|| body.shown_mark(layout.numbers), Mark::Chosen);
+        body.mark = options.decimal.map_or_else(|| body.shown_mark(&numbers), Mark::Chosen);
         totals::remove_rows(&mut body, layout, options.totals, notices)?;
         if body.rows.is_empty() {
             refuse!(at header.grid.row_place(header.row); "there are no data below the header");
@@ -86,6 +105,7 @@ impl<'t> Body<'t> {
     pub(crate) fn label(&self, index: usize, column: usize) -> Result<&'t str, Error> {
         match self.header.grid.cell(self.rows[index], column) {
             "" => refuse!(at self.place(index, column); "the cell is empty; expected a name"),
+            UNCALCULATED => Err(uncalculated().at(self.place(index, column))),
             label => Ok(label),
         }
     }
@@ -104,6 +124,16 @@ impl<'t> Body<'t> {
         gaps: Gaps,
         notices: &mut Vec<String>,
     ) -> Result<Vec<f64>, Error> {
+        self.numbers_with(columns, |_| gaps, notices)
+    }
+
+    /// The same where the meaning of a gap depends on the column.
+    pub(super) fn numbers_with(
+        &self,
+        columns: &[usize],
+        gaps: impl Fn(usize) -> Gaps,
+        notices: &mut Vec<String>,
+    ) -> Result<Vec<f64>, Error> {
         let grid = self.header.grid;
         let (mut values, mut units, mut settled) = (Vec::new(), Units::default(), None);
         for &row in &self.rows {
@@ -111,7 +141,10 @@ impl<'t> Body<'t> {
                 let place = || self.header.place(row, column);
                 let text = grid.cell(row, column);
                 let Some(reading) = grid.reading(row, column) else {
-                    if text.is_empty() && gaps == Gaps::Forbid {
+                    let gaps = gaps(column);
+                    if (gaps == Gaps::Forbid && text.is_empty())
+                        || (gaps == Gaps::Allowed && says_nothing(text))
+                    {
                         values.push(f64::NAN);
                         continue;
                     }
@@ -235,13 +268,20 @@ impl<'t> Body<'t> {
     }
 }
 
+fn uncalculated() -> Error {
+    Error::new(format!("found {UNCALCULATED}"))
+        .advise("open the workbook in a spreadsheet program, recalculate it and save it")
+}
+
 fn no_number(text: &str, gaps: Gaps) -> Error {
     let error = match text {
+        UNCALCULATED => return uncalculated(),
         "" => Error::new("the cell is empty; expected a number"),
         _ => Error::new(format!("found {}; expected a number", quoted(text))),
     };
     match gaps {
         Gaps::Forbid => error.advise("an empty cell forbids a pair"),
-        Gaps::Refused => error,
+        Gaps::Unsettled if says_nothing(text) => error.advise(SETTLE_GAPS),
+        Gaps::Refused | Gaps::Unsettled | Gaps::Allowed => error,
     }
 }

@@ -12,6 +12,9 @@ use crate::source::{LARGEST_FILE, MOST_VALUES};
 /// A header is looked for among this many rows.
 pub(super) const SEARCHED_ROWS: usize = 100;
 
+/// What a cell holds in place of a formula whose value was not saved.
+pub(super) const UNCALCULATED: &str = "a formula that was never calculated";
+
 /// Where a grid came from.
 pub(super) enum Origin {
     Text { separator: u8 },

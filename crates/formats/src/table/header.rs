@@ -1,9 +1,11 @@
 //! The header of a table, and how a header matches a wanted word.
 
 use super::grid::Grid;
+use super::stacked::Stacked;
 use crate::Error;
 use crate::error::{listed, quoted, refuse};
-use crate::names::{narrow, tidy};
+use crate::names::{narrow, nearest, tidy};
+use crate::tolerances::SLIP_LIKENESS;
 
 /// The names of a table's columns.
 pub(crate) struct Header<'g> {
@@ -13,14 +15,23 @@ pub(crate) struct Header<'g> {
     pub(super) end: usize,
     /// One name for each column, up to the last that has one.
     names: Vec<String>,
+    /// In a header of two levels, the names without the quantity above them.
+    short_names: Vec<String>,
 }
 
 impl<'g> Header<'g> {
     /// The header in `row`. A second row of units, or of names within groups, is part of it.
     pub(crate) fn at(grid: &'g Grid, row: usize, notices: &mut Vec<String>) -> Self {
-        if row > 0 {
-            let (line, title) = (grid.line(row), quoted(grid.lead(0)));
+        let stacked = Stacked::around(grid, row);
+        let first_row = stacked.as_ref().map_or(row, |stacked| stacked.rows.start);
+        if first_row > 0 {
+            let (line, title) = (grid.line(first_row), quoted(grid.lead(0)));
             notices.push(format!("the header is on {line}; left out what is above it ({title})"));
+        }
+        if let Some(Stacked { rows, names, short_names }) = stacked {
+            let (first, last) = (grid.line(rows.start), grid.line(rows.end - 1));
+            notices.push(format!("read {first} to {last} as one header"));
+            return Self { grid, row, end: rows.end, names: trimmed(names), short_names };
         }
         let mut names: Vec<_> = grid.cells(row).map(|cell| tidy(cell).into_owned()).collect();
         let mut end = row + 1;
@@ -38,13 +49,12 @@ impl<'g> Header<'g> {
                 end += 1;
             }
         }
-        names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
-        Self { grid, row, end, names }
+        Self { grid, row, end, names: trimmed(names), short_names: Vec::new() }
     }
 
     /// Stands in for the header of a table that has none.
     pub(crate) fn missing(grid: &'g Grid) -> Self {
-        Self { grid, row: 0, end: 0, names: Vec::new() }
+        Self { grid, row: 0, end: 0, names: Vec::new(), short_names: Vec::new() }
     }
 
     /// The number of columns, up to the last that has a name.
@@ -87,9 +97,10 @@ impl<'g> Header<'g> {
 
     /// The column under the first of `words` that heads one.
     pub(crate) fn find(&self, words: &[&str]) -> Result<Option<usize>, Error> {
-        for word in words {
+        let levels = [&self.names, &self.short_names].into_iter();
+        for (names, word) in levels.flat_map(|names| words.iter().map(move |word| (names, word))) {
             let all = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
-                (0..self.len()).filter(|&column| test(self.name(column))).collect()
+                (0..names.len()).filter(|&column| test(&names[column])).collect()
             };
             let same = all(&|name| name.to_lowercase() == tidy(word).to_lowercase());
             match (if same.is_empty() { all(&|name| is_word(name, word)) } else { same })[..] {
@@ -131,6 +142,20 @@ impl<'g> Header<'g> {
             .at(self.grid.row_place(self.row))
     }
 
+    /// The error for a column that the user named with `flag`, and that is not there.
+    pub(super) fn lacks_named(&self, wanted: &str, flag: &str) -> Error {
+        let names = || self.names.iter().filter(|name| !name.is_empty()).map(String::as_str);
+        let error =
+            Error::new(format!("no column is headed {}, which {flag} names", quoted(wanted)));
+        let advice = match nearest(wanted, names()) {
+            Some((like, likeness)) if likeness > SLIP_LIKENESS => {
+                format!("the nearest is {}", quoted(like))
+            }
+            _ => format!("the headers are {}", listed(names())),
+        };
+        error.advise(&advice).at(self.grid.row_place(self.row))
+    }
+
     /// The error for two columns that head the same thing.
     pub(crate) fn repeated(&self, first: usize, second: usize) -> Error {
         let (column, name) = (self.grid.column(first), quoted(self.name(first)));
@@ -149,6 +174,12 @@ impl<'g> Header<'g> {
             None => Ok(()),
         }
     }
+}
+
+/// The names up to the last that is not empty.
+fn trimmed(mut names: Vec<String>) -> Vec<String> {
+    names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
+    names
 }
 
 /// Joins a row of names to the groups above them, as `Profit` above `low` and `high`.

@@ -1,4 +1,4 @@
-//! Columns of names, and the arrangement of rows by scenario.
+//! Columns of names, and slips in their spelling.
 
 use std::collections::HashSet;
 
@@ -16,6 +16,7 @@ pub(crate) struct Labels {
     names: NameList,
     /// For each data row, the position of its name.
     pub(crate) ids: Vec<usize>,
+    pub(super) column: usize,
 }
 
 impl Labels {
@@ -33,7 +34,7 @@ impl Labels {
                 names.reserve(body.rows.len() - index);
             }
         }
-        Ok(Self { names, ids })
+        Ok(Self { names, ids, column })
     }
 
     /// Refuses two spellings of what is likely one name, where a missing row would hide the slip.
@@ -44,21 +45,61 @@ impl Labels {
         column: usize,
         partners: &[usize],
     ) -> Result<(), Error> {
-        let mut spellings = HashMap::default();
-        let alike =
-            (0..self.len()).find_map(|id| Some((spellings.insert(folded(self.name(id)), id)?, id)));
-        let Some((first, second)) = alike else { return Ok(()) };
-        let rows_of = |id: usize| (0..self.ids.len()).filter(move |&index| self.ids[index] == id);
-        let met: HashSet<usize> = rows_of(first).map(|index| partners[index]).collect();
-        if rows_of(second).any(|index| met.contains(&partners[index])) {
-            return Ok(());
+        let mut spellings: HashMap<String, Vec<usize>> = HashMap::default();
+        let mut alike = Vec::new();
+        for id in 0..self.len() {
+            let earlier = spellings.entry(folded(self.name(id))).or_default();
+            alike.extend(earlier.first().map(|&first| [first, id]));
+            earlier.push(id);
         }
-        let start = |id| rows_of(id).next().unwrap_or_default();
-        refuse!(
-            at body.place(start(second), column);
-            "{} looks like {} on {}; spell them alike, or make them differ by more",
-            quoted(self.name(second)), quoted(self.name(first)), body.line(start(first))
-        )
+        match self.first_apart(body, &alike, partners) {
+            Some((index, cause)) => {
+                refuse!(at body.place(index, column); "{cause}; spell them alike, or make them differ by more")
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Points out two names that differ by one letter and have no partner in common.
+    pub(super) fn likely_slip(&self, body: &Body, partners: &[usize]) -> Option<String> {
+        /// Every two names are compared.
+        const MOST_NAMES: usize = 2000;
+        let names: Vec<_> =
+            (0..self.len().min(MOST_NAMES)).map(|id| folded(self.name(id))).collect();
+        let digits = |name: &str| name.chars().filter(|c| c.is_numeric()).collect::<String>();
+        let is_slip = |&[one, other]: &[usize; 2]| {
+            let (one, other) = (&names[one], &names[other]);
+            (3..64).contains(&one.len())
+                && one.len().abs_diff(other.len()) <= 3
+                && strsim::osa_distance(one, other) == 1
+                && digits(one) == digits(other)
+        };
+        let pairs = (0..names.len()).flat_map(|other| (0..other).map(move |one| [one, other]));
+        let (index, cause) =
+            self.first_apart(body, &pairs.filter(is_slip).collect::<Vec<_>>(), partners)?;
+        Some(format!("on {}, {cause}", body.line(index)))
+    }
+
+    /// Of the first of some pairs of names that have no partner in common: the first data row of
+    /// the rarer name, and what it looks like.
+    fn first_apart(
+        &self,
+        body: &Body,
+        pairs: &[[usize; 2]],
+        partners: &[usize],
+    ) -> Option<(usize, String)> {
+        pairs.first()?;
+        let mut rows = vec![Vec::new(); self.len()];
+        self.ids.iter().enumerate().for_each(|(index, &id)| rows[id].push(index));
+        let &[one, other] = pairs.iter().find(|&&[one, other]| {
+            let met: HashSet<usize> = rows[one].iter().map(|&index| partners[index]).collect();
+            !rows[other].iter().any(|&index| met.contains(&partners[index]))
+        })?;
+        let (rare, usual) =
+            if rows[one].len() < rows[other].len() { (one, other) } else { (other, one) };
+        let (odd, name, line) =
+            (quoted(self.name(rare)), quoted(self.name(usual)), body.line(rows[usual][0]));
+        Some((rows[rare][0], format!("{odd} looks like {name} on {line}")))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -72,62 +113,6 @@ impl Labels {
     pub(crate) fn into_names(self) -> Vec<String> {
         self.names.to_vec()
     }
-}
-
-/// Things, such as items or pairs, that each scenario must list once.
-pub(super) struct Keys<'a> {
-    /// For each data row, the thing that it lists.
-    pub(super) ids: &'a [usize],
-    pub(super) count: usize,
-    /// What to call the thing in a data row.
-    pub(super) describe: &'a dyn Fn(usize) -> String,
-}
-
-/// For each scenario, the data row of each thing. Without scenarios there is one list.
-pub(super) fn arrange(
-    body: &Body,
-    keys: &Keys,
-    scenarios: Option<&Labels>,
-) -> Result<Vec<Vec<usize>>, Error> {
-    let mut lists = vec![Vec::new(); scenarios.map_or(1, Labels::len)];
-    for index in 0..keys.ids.len() {
-        lists[scenarios.map_or(0, |labels| labels.ids[index])].push(index);
-    }
-    let mut seen: Vec<Option<(usize, usize)>> = vec![None; keys.count];
-    for (k, list) in lists.iter().enumerate() {
-        for &index in list {
-            if let Some((_, first)) = seen[keys.ids[index]].replace((k, index)).filter(|s| s.0 == k)
-            {
-                let thing = (keys.describe)(index);
-                return Err(match scenarios {
-                    Some(labels) => body.twice(
-                        &format!("{thing} in scenario {}", quoted(labels.name(k))),
-                        first,
-                        index,
-                    ),
-                    None => body
-                        .twice(&thing, first, index)
-                        .advise("if a column tells scenarios apart, name it with --scenario"),
-                });
-            }
-        }
-    }
-    for (k, list) in lists.iter_mut().enumerate() {
-        list.sort_unstable_by_key(|&index| keys.ids[index]);
-        let lacked = (0..keys.count).find(|&key| list.get(key).is_none_or(|&i| keys.ids[i] != key));
-        if let (Some((other, index)), Some(labels)) = (lacked.and_then(|key| seen[key]), scenarios)
-        {
-            refuse!(
-                at body.header.grid.row_place(body.rows[index]);
-                "scenario {} lacks {}, which scenario {} lists here; scenario {0} starts on {}",
-                quoted(labels.name(k)),
-                (keys.describe)(index),
-                quoted(labels.name(other)),
-                body.line(list.iter().copied().min().unwrap_or(index))
-            );
-        }
-    }
-    Ok(lists)
 }
 
 /// Names the scenarios, unless they were all alike and so have become one certain case.

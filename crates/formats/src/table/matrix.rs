@@ -4,13 +4,16 @@ use std::collections::HashMap;
 
 use robopt_model::Instance;
 
-use super::body::{Body, Gaps, Layout};
+use super::body::{Body, Gaps, SETTLE_GAPS};
 use super::grid::Grid;
 use super::header::Header;
-use super::labels::{Keys, Labels, arrange, with_scenario_names};
-use super::pairs::{check_size, shape};
-use super::quantity::from_scenarios;
+use super::labels::Labels;
+use super::layout::{Extras, Layout};
+use super::listing::{Keys, List, arrange};
+use super::pairs::{assignment, check_size};
+use super::scenarios::Scenarios;
 use super::totals;
+use super::values::Values;
 use crate::error::{quoted, refuse};
 use crate::options::TABLE_FLAGS;
 use crate::{Error, ReadOptions};
@@ -66,10 +69,12 @@ pub(super) fn read(
     };
     let header = Header::at(grid, row, notices);
     let scenario = header.optional(&options.headers.scenario, &["scenario"])?;
-    let (label, mut columns) = columns(&header, scenario)?;
+    let probability = scenario.and(header.probability().transpose()).transpose()?;
+    let (label, mut columns) = columns(&header, scenario, probability)?;
     options.allow_only(&[TABLE_FLAGS, &["--sense", "--scenario"]], "a matrix of costs")?;
     let layout = Layout { scenario, labels: &[label], numbers: &columns, known_names: false };
-    let body = Body::new(&header, &layout, options, notices)?;
+    let extras = Extras { numbers: probability.as_slice(), texts: &[] };
+    let body = Body::with_extras(&header, &layout, extras, options, notices)?;
     let named: Vec<_> = columns.iter().map(|&column| (column, header.name(column))).collect();
     let removed = totals::columns_to_remove(&body, &named, false, options.totals, notices)?;
     columns.retain(|column| !removed.contains(column));
@@ -79,31 +84,42 @@ pub(super) fn read(
     }
 
     let rows = Labels::read(&body, label)?;
-    let scenarios = scenario.map(|column| Labels::read(&body, column)).transpose()?;
+    let labels = scenario.map(|column| Labels::read(&body, column)).transpose()?;
     let describe = |index: usize| format!("the row {}", quoted(rows.name(rows.ids[index])));
-    let keys = Keys { ids: &rows.ids, count: rows.len(), describe: &describe };
-    let lists =
-        arrange(&body, &keys, scenarios.as_ref()).map_err(|error| error.advise(OTHER_FORMS))?;
+    let keys = Keys { ids: &rows.ids, count: rows.len(), describe: &describe, names: &[&rows] };
+    let lists = arrange(&body, &keys, labels.as_ref(), notices)
+        .map_err(|error| error.advise(OTHER_FORMS))?;
     check_size(rows.len(), columns.len(), lists.len())?;
-    let values = body.numbers(&columns, Gaps::Forbid, notices)?;
-    let forbidden = forbidden(&body, &columns, &lists, &values)?;
-    let costs = |list: &Vec<usize>| {
-        let cells = list.iter().flat_map(|index| &values[index * columns.len()..][..columns.len()]);
-        cells.map(|&value| if value.is_nan() { 0.0 } else { value }).collect()
+    let has_gaps = scenario.is_some() && options.missing.is_some();
+    let cells =
+        body.numbers(&columns, if has_gaps { Gaps::Allowed } else { Gaps::Forbid }, notices)?;
+    if !has_gaps {
+        check_forbidden(&body, &columns, &lists, &cells)?;
+    }
+    let absent = vec![f64::NAN; columns.len()];
+    let line = |index: &Option<usize>| {
+        index.map_or(&absent[..], |index| &cells[index * columns.len()..][..columns.len()])
     };
-    let costs = from_scenarios(lists.iter().map(costs).collect())?;
+    let layers = lists.iter().map(|list| list.iter().flat_map(line).copied().collect()).collect();
+    let costs = Values { layers, is_interval: false, nominal: None };
     let names = columns.iter().map(|&column| header.name(column).to_owned()).collect();
-    let shape = shape(rows.into_names(), names)?;
-    let instance = Instance::assignment(shape, options.sense_for(None)?, costs, &forbidden)?;
-    with_scenario_names(instance, scenarios.map(Labels::into_names))
+    let scenarios = Scenarios::labelled(&body, labels, probability)?;
+    assignment([rows.into_names(), names], costs, scenarios, options, notices)
 }
 
 /// The column of the rows' names, and the columns of costs.
-fn columns(header: &Header, scenario: Option<usize>) -> Result<(usize, Vec<usize>), Error> {
+fn columns(
+    header: &Header,
+    scenario: Option<usize>,
+    probability: Option<usize>,
+) -> Result<(usize, Vec<usize>), Error> {
     let grid = header.grid;
     let width = header.len().max(grid.width(header.below().start));
-    let in_use =
-        |&c: &usize| Some(c) != scenario && !(header.name(c).is_empty() && header.is_vacant(c));
+    let in_use = |&c: &usize| {
+        Some(c) != scenario
+            && Some(c) != probability
+            && !(header.name(c).is_empty() && header.is_vacant(c))
+    };
     let used: Vec<usize> = (0..width).filter(in_use).collect();
     let is_text = |column: usize| !header.has_numbers(column) && !header.is_vacant(column);
     let unheaded = |&&c: &&usize| header.name(c).is_empty() && is_text(c);
@@ -156,28 +172,26 @@ fn may_be_costs(labels: &[&str]) -> bool {
     })
 }
 
-/// The pairs whose cell is empty, which must be so in every scenario.
-fn forbidden(
+/// Refuses a cell that is empty in some scenarios and not in all.
+fn check_forbidden(
     body: &Body,
     columns: &[usize],
-    lists: &[Vec<usize>],
-    values: &[f64],
-) -> Result<Vec<(usize, usize)>, Error> {
-    let is_empty = |index: usize, j: usize| values[index * columns.len() + j].is_nan();
-    let mut forbidden = Vec::new();
-    for (i, &first) in lists[0].iter().enumerate() {
-        for (j, &column) in columns.iter().enumerate() {
-            if let Some(list) = lists.iter().find(|list| is_empty(list[i], j) != is_empty(first, j))
+    lists: &[List],
+    cells: &[f64],
+) -> Result<(), Error> {
+    let is_empty = |index: usize, j: usize| cells[index * columns.len() + j].is_nan();
+    for list in &lists[1..] {
+        for (&first, &index) in lists[0].iter().flatten().zip(list.iter().flatten()) {
+            if let Some(j) = (0..columns.len()).find(|&j| is_empty(first, j) != is_empty(index, j))
             {
                 refuse!(
-                    at body.place(list[i], column);
+                    at body.place(index, columns[j]);
                     "only one of this cell and the one on {} is empty; a forbidden pair is empty \
-                     in every scenario",
+                     in every scenario; {SETTLE_GAPS}",
                     body.line(first)
                 );
             }
-            forbidden.extend(is_empty(first, j).then_some((i, j)));
         }
     }
-    Ok(forbidden)
+    Ok(())
 }

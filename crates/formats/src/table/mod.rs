@@ -7,74 +7,48 @@
 mod body;
 mod grid;
 mod header;
+mod history;
 mod knapsack;
 mod labels;
+mod layout;
+mod listing;
 mod matrix;
 mod notes;
 mod number;
+mod open;
 mod pairs;
+mod probability;
+mod purpose;
+mod qualifier;
 mod quantity;
 mod roles;
+mod rule_columns;
+mod scenarios;
 mod sheet;
+mod stacked;
 mod text;
 mod totals;
 mod units;
+mod values;
 
-use robopt_model::Instance;
+use robopt_model::{Instance, Structure};
 
-pub(crate) use body::{Body, Gaps, Layout};
+pub(crate) use body::{Body, Gaps};
 pub(crate) use grid::Grid;
 pub(crate) use header::{Header, is_word};
-pub(crate) use labels::{Labels, with_scenario_names};
-pub(crate) use quantity::from_scenarios;
-pub(crate) use roles::{LOWER_WORDS, UPPER_WORDS};
+pub(crate) use history::{History, Unlisted};
+pub(crate) use labels::Labels;
+pub(crate) use layout::Layout;
+pub(crate) use open::open;
+pub(crate) use purpose::{Purpose, Read};
+pub(crate) use qualifier::{LOWER_WORDS, UPPER_WORDS};
+pub(crate) use scenarios::Scenarios;
 pub(crate) use sheet::Sheet;
 pub(crate) use totals::is_total;
+pub(crate) use values::from_scenarios;
 
-use crate::error::refuse;
-use crate::source::{Content, MOST_VALUES};
-use crate::{Error, ReadOptions};
-
-/// The cells of a table. `fits` says whether a grid looks like the wanted table, which picks the
-/// sheet or the separator if the user did not.
-pub(crate) fn open(
-    content: Content,
-    sheet: Sheet,
-    options: &ReadOptions,
-    fits: &dyn Fn(&Grid) -> bool,
-    notices: &mut Vec<String>,
-) -> Result<Grid, Error> {
-    let grid = match content {
-        Content::Table(text) => {
-            if sheet.name.is_some() {
-                refuse!("{} does not apply to a text table", sheet.flag);
-            }
-            text::read(text, options.separator, fits)?
-        }
-        Content::Workbook(bytes) => {
-            let text_flag = options.separator.map(|_| "--separator");
-            if let Some(flag) = text_flag.or(options.encoding.map(|_| "--encoding"))
-                && sheet.holds_instance
-            {
-                refuse!("{flag} does not apply to a workbook");
-            }
-            sheet::read(&bytes, sheet, fits, notices)?
-        }
-        Content::Json(_) => refuse!("is JSON; expected a table"),
-        Content::Model(..) => refuse!("is a model; expected a table"),
-    };
-    if grid.len() == 0 {
-        refuse!("has no cells with anything in them");
-    }
-    let widest = (0..grid.len()).map(|row| grid.width(row)).max().unwrap_or_default();
-    if widest.saturating_mul(grid.len()) > MOST_VALUES {
-        refuse!(
-            "is too large: {} rows of up to {widest} cells; the limit is {MOST_VALUES} cells",
-            grid.len()
-        );
-    }
-    Ok(grid)
-}
+use crate::source::Content;
+use crate::{Error, ProjectOptions, ReadOptions};
 
 /// The forms of table that hold an instance.
 #[derive(Clone, Copy)]
@@ -84,39 +58,77 @@ enum Form {
     Matrix,
 }
 
-/// Reads a knapsack or an assignment.
+/// Reads an instance from a table of any form.
 pub(crate) fn read_instance(
     content: Content,
-    sheet: Sheet,
+    purpose: Purpose,
+    options: &ReadOptions,
+    notices: &mut Vec<String>,
+) -> Result<Read, Error> {
+    let fits = |grid: &Grid| fits(grid, options, purpose);
+    let grid = open(content, Sheet::of_instance(options), options, &fits, notices)?;
+    read(&grid, options, purpose, notices)
+}
+
+/// Reads other data for `instance`: a table of any form, or a history of its objective.
+pub(crate) fn read_test(
+    content: Content,
+    instance: &Instance,
     options: &ReadOptions,
     notices: &mut Vec<String>,
 ) -> Result<Instance, Error> {
-    let fits = |grid: &Grid| match form(grid, options) {
-        Form::Knapsack => knapsack::header_row(grid, options).is_some(),
-        Form::Pairs => pairs::header_row(grid, options).is_some(),
-        Form::Matrix => matrix::fits(grid),
+    let is_assignment = matches!(instance.structure(), Structure::Assignment(_));
+    let history = (!is_assignment).then(|| History::of(instance));
+    let is_listing = |grid: &Grid| {
+        !matches!(form(grid, options, Purpose::Test), Form::Matrix)
+            && fits(grid, options, Purpose::Test)
     };
-    let grid = open(content, sheet, options, &fits, notices)?;
-    match form(&grid, options) {
-        Form::Knapsack => knapsack::read(&grid, options, notices),
-        Form::Pairs => pairs::read(&grid, options, notices),
-        Form::Matrix => matrix::read(&grid, options, notices),
+    let as_history =
+        |grid: &Grid| history.as_ref().filter(|history| !is_listing(grid) && history.fits(grid));
+    let fits = |grid: &Grid| as_history(grid).is_some() || fits(grid, options, Purpose::Test);
+    let grid = open(content, Sheet::of_test(options), options, &fits, notices)?;
+    match as_history(&grid) {
+        Some(history) => history.read(&grid, Unlisted::Certain, options, notices),
+        None => Ok(read(&grid, options, Purpose::Test, notices)?.instance),
+    }
+}
+
+/// Whether a grid looks like a table of the form that it is taken for.
+fn fits(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> bool {
+    match form(grid, options, purpose) {
+        Form::Knapsack => knapsack::header_row(grid, options, purpose).is_some(),
+        Form::Pairs => pairs::header_row(grid, options).is_some(),
+        Form::Matrix => purpose != Purpose::BesideHistory && matrix::fits(grid),
+    }
+}
+
+fn read(
+    grid: &Grid,
+    options: &ReadOptions,
+    purpose: Purpose,
+    notices: &mut Vec<String>,
+) -> Result<Read, Error> {
+    match form(grid, options, purpose) {
+        Form::Knapsack => knapsack::read(grid, options, purpose, notices),
+        Form::Pairs => pairs::read(grid, options, notices).map(Read::from),
+        Form::Matrix => matrix::read(grid, options, notices).map(Read::from),
     }
 }
 
 /// The form that the headers show, else the one that the flags ask for, else a matrix.
-fn form(grid: &Grid, options: &ReadOptions) -> Form {
+fn form(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> Form {
     let own = &options.headers;
     let has = |word: &str| {
         let beside_labels = |row| grid.cells(row).skip(1).any(|cell| roles::is_plainly(cell, word));
         grid.top()
             .any(|row| !grid.cell(row, 0).is_empty() && grid.filled(row) > 1 && beside_labels(row))
     };
-    if knapsack::header_row(grid, options).is_some() {
+    if knapsack::header_row(grid, options, purpose).is_some() {
         Form::Knapsack
     } else if pairs::header_row(grid, options).is_some() {
         Form::Pairs
     } else if options.capacity.is_some()
+        || options.projects != ProjectOptions::default()
         || [&own.item, &own.profit, &own.weight].iter().any(|header| header.is_some())
     {
         Form::Knapsack

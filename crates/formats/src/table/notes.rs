@@ -1,8 +1,8 @@
 //! Rows that are no data: comments, repeats of the header, and notes beside or below the table.
 
-use super::body::Layout;
 use super::grid::Grid;
 use super::header::Header;
+use super::layout::Layout;
 use super::totals;
 
 /// The rows below the header, without comments, repeats of the header, unused rows and notes.

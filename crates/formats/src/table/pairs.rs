@@ -2,12 +2,16 @@
 
 use robopt_model::{Assignment, Instance};
 
-use super::body::{Body, Layout};
+use super::body::Body;
 use super::grid::Grid;
 use super::header::{Header, is_word, likeliest_row, row_with};
-use super::labels::{Keys, Labels, arrange, with_scenario_names};
+use super::labels::Labels;
+use super::layout::{Extras, Layout};
+use super::listing::{Keys, arrange};
 use super::quantity::Quantity;
-use crate::error::{quoted, refuse};
+use super::scenarios::Scenarios;
+use super::values::Values;
+use crate::error::{listed, quoted, refuse};
 use crate::hash::IndexSet;
 use crate::options::TABLE_FLAGS;
 use crate::source::MOST_VALUES;
@@ -40,19 +44,16 @@ pub(super) fn read(
     let sides = [first, header.required(&own.column, &["column"])?];
     options.allow_only(&[TABLE_FLAGS, FLAGS], "an assignment table")?;
     let scenario = header.optional(&own.scenario, &["scenario"])?;
-    let taken: Vec<usize> = sides.into_iter().chain(scenario).collect();
-    let mut cost = Quantity::find(&header, &own.cost, "cost", &taken, notices)?;
-    if scenario.is_some() {
-        cost.check_plain(&header)?;
-    }
+    let probability = scenario.and(header.probability().transpose()).transpose()?;
+    let taken: Vec<usize> = sides.into_iter().chain(scenario).chain(probability).collect();
+    let mut cost = Quantity::find(&header, &own.cost, "cost", &taken, scenario.is_some(), notices)?;
     let layout = Layout { scenario, labels: &sides, numbers: &cost.columns(), known_names: false };
-    let body = Body::new(&header, &layout, options, notices)?;
-    cost.remove_totals(&body, options, notices)?;
+    let extras = Extras { numbers: probability.as_slice(), texts: &[] };
+    let body = Body::with_extras(&header, &layout, extras, options, notices)?;
+    let wide_names = Quantity::reconcile(&mut [&mut cost], &body, options, notices)?;
 
     let (rows, columns) = (Labels::read(&body, sides[0])?, Labels::read(&body, sides[1])?);
-    rows.check_spelling(&body, sides[0], &columns.ids)?;
-    columns.check_spelling(&body, sides[1], &rows.ids)?;
-    let scenarios = scenario.map(|column| Labels::read(&body, column)).transpose()?;
+    let labels = scenario.map(|column| Labels::read(&body, column)).transpose()?;
     let mut pairs = IndexSet::default();
     let listed = rows.ids.iter().zip(&columns.ids);
     let ids: Vec<usize> = listed.map(|(&i, &j)| pairs.insert_full((i, j)).0).collect();
@@ -60,27 +61,45 @@ pub(super) fn read(
         let (row, column) = (rows.name(rows.ids[index]), columns.name(columns.ids[index]));
         format!("the pair of {} and {}", quoted(row), quoted(column))
     };
-    let keys = Keys { ids: &ids, count: pairs.len(), describe: &describe };
-    let lists = arrange(&body, &keys, scenarios.as_ref())?;
+    let keys =
+        Keys { ids: &ids, count: pairs.len(), describe: &describe, names: &[&rows, &columns] };
+    let lists = arrange(&body, &keys, labels.as_ref(), notices)?;
     let (height, width) = (rows.len(), columns.len());
     check_size(height, width, lists.len() * layout.numbers.len())?;
-    let spread = |values: Vec<f64>| {
-        let mut costs = vec![0.0; height * width];
+    let costs = cost.read(&body, &lists, notices)?.spread(|values| {
+        let mut costs = vec![f64::NAN; height * width];
         pairs.iter().zip(values).for_each(|((i, j), value)| costs[i * width + j] = value);
         costs
-    };
-    let costs = cost.read(&body, &lists, &spread, notices)?;
-    let allowed = spread(vec![1.0; pairs.len()]);
-    let forbidden = (0..height * width).filter(|&pair| allowed[pair] == 0.0);
-    let forbidden: Vec<_> = forbidden.map(|pair| (pair / width, pair % width)).collect();
-    let shape = shape(rows.into_names(), columns.into_names())?;
-    let instance = Instance::assignment(shape, options.sense_for(None)?, costs, &forbidden)?;
-    with_scenario_names(instance, scenarios.map(Labels::into_names).or(cost.scenario_names()))
+    });
+    let mut scenarios = Scenarios::labelled(&body, labels, probability)?;
+    scenarios.names = scenarios.names.or(wide_names);
+    let names = [rows.into_names(), columns.into_names()];
+    let instance = assignment(names, costs, scenarios, options, notices)?;
+    Ok(match cost.title() {
+        Some(name) => instance.with_objective_name(name),
+        None => instance,
+    })
 }
 
-pub(super) fn shape(rows: Vec<String>, columns: Vec<String>) -> Result<Assignment, Error> {
-    let shape = Assignment::new(rows.len(), columns.len());
-    Ok(shape.with_row_names(rows)?.with_column_names(columns)?)
+/// The assignment with these names of rows and columns. A pair that never has a cost is forbidden.
+pub(super) fn assignment(
+    [rows, columns]: [Vec<String>; 2],
+    mut costs: Values,
+    mut scenarios: Scenarios,
+    options: &ReadOptions,
+    notices: &mut Vec<String>,
+) -> Result<Instance, Error> {
+    let (sense, width) = (options.sense_for(None)?, columns.len());
+    let series = costs.series(None, sense.harm());
+    let unseen = scenarios.settle(&mut [series], options.missing, notices)?.concat();
+    let forbidden: Vec<_> = unseen.iter().map(|pair| (pair / width, pair % width)).collect();
+    if options.missing.is_some() && !forbidden.is_empty() {
+        let names = listed(forbidden.iter().map(|&(i, j)| format!("{} → {}", rows[i], columns[j])));
+        notices.push(format!("pairs that are never observed are forbidden: {names}"));
+    }
+    let shape =
+        Assignment::new(rows.len(), width).with_row_names(rows)?.with_column_names(columns)?;
+    scenarios.describe(Instance::assignment(shape, sense, costs.into_coefficients()?, &forbidden)?)
 }
 
 /// Refuses an assignment that would not fit in memory with this many numbers for each pair.

@@ -1,11 +1,11 @@
 //! From an xlsx workbook to the grid of one sheet.
 
 use std::fmt::{Display, Write};
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::grid::{Grid, Origin, SEARCHED_ROWS};
+use super::grid::{Grid, Origin, SEARCHED_ROWS, UNCALCULATED};
 use crate::error::{listed, quoted, refuse};
 use crate::names::Index;
 use crate::source::LARGEST_FILE;
@@ -31,6 +31,11 @@ impl<'a> Sheet<'a> {
         Self { name: options.plan_sheet.as_deref(), flag: "--plan-sheet", holds_instance: false }
     }
 
+    pub(crate) fn of_history(options: &'a ReadOptions) -> Self {
+        let name = options.uncertainty_sheet.as_deref();
+        Self { name, flag: "--uncertainty-sheet", holds_instance: false }
+    }
+
     pub(crate) fn of_test(options: &'a ReadOptions) -> Self {
         Self { name: options.test_sheet.as_deref(), flag: "--test-sheet", holds_instance: false }
     }
@@ -45,7 +50,7 @@ pub(super) fn read(
     fits: &dyn Fn(&Grid) -> bool,
     notices: &mut Vec<String>,
 ) -> Result<Grid, Error> {
-    let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
     if archive.decompressed_size().is_some_and(|size| size > LARGEST_FILE.into()) {
         refuse!("unpacks to more than 1 GiB, which is the most that is read");
     }
@@ -54,7 +59,47 @@ pub(super) fn read(
         Some(asked) => find(&workbook.sheet_names(), asked)?,
         None => choose(&mut workbook, sheet.flag, fits, notices)?,
     };
-    cells(&mut workbook, &name, usize::MAX)
+    let mut formulas =
+        Formulas { awaited: awaits_calculation(&mut archive), ..Formulas::default() };
+    let grid = cells(&mut workbook, &name, usize::MAX, &mut formulas)?;
+    if !formulas.awaited && formulas.count > 2 && formulas.zeros == formulas.count {
+        notices.push(format!(
+            "each of the {} formulas has the value 0; if they were never calculated, recalculate \
+             the workbook and save it",
+            formulas.count
+        ));
+    }
+    Ok(grid)
+}
+
+/// What is known about the saved values of a sheet's formulas.
+#[derive(Default)]
+struct Formulas {
+    /// Whether the workbook asks to be calculated when it is opened. Programs that cannot calculate
+    /// write that, and save 0 or nothing for each formula.
+    awaited: bool,
+    count: usize,
+    zeros: usize,
+}
+
+impl Formulas {
+    /// Counts a formula with this saved value, and says whether that is only a placeholder.
+    fn is_placeholder(&mut self, value: &DataRef) -> bool {
+        let is_zero = matches!(value, DataRef::Int(0) | DataRef::Float(0.0));
+        self.count += 1;
+        self.zeros += usize::from(is_zero);
+        let is_blank = is_zero || matches!(value, DataRef::String(text) if text.is_empty());
+        *value == DataRef::Empty || (self.awaited && is_blank)
+    }
+}
+
+fn awaits_calculation(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> bool {
+    let mut text = String::new();
+    let part = archive.by_name("xl/workbook.xml");
+    part.is_ok_and(|part| part.take(LARGEST_FILE).read_to_string(&mut text).is_ok())
+        && text
+            .split_once("fullCalcOnLoad=")
+            .is_some_and(|(_, value)| value.trim_start_matches(['"', '\'']).starts_with(['1', 't']))
 }
 
 fn broken(error: impl Display) -> Error {
@@ -81,7 +126,7 @@ fn choose(
     let shown: Vec<_> = shown.map(|sheet| sheet.name.clone()).collect();
     let (mut filled, mut fitting) = (Vec::new(), Vec::new());
     for name in &shown {
-        let start = cells(workbook, name, 2 * SEARCHED_ROWS)?;
+        let start = cells(workbook, name, 2 * SEARCHED_ROWS, &mut Formulas::default())?;
         filled.extend((start.len() > 0).then_some(name));
         fitting.extend((start.len() > 0 && fits(&start)).then_some(name));
     }
@@ -103,7 +148,12 @@ fn choose(
 }
 
 /// The cells of a sheet, streamed so that a stray cell far away costs little.
-fn cells(workbook: &mut Workbook, name: &str, most_rows: usize) -> Result<Grid, Error> {
+fn cells(
+    workbook: &mut Workbook,
+    name: &str,
+    most_rows: usize,
+    formulas: &mut Formulas,
+) -> Result<Grid, Error> {
     let mut grid = Grid::new(Origin::Sheet { name: name.to_owned() });
     let mut reader = workbook.worksheet_cells_reader(name).map_err(broken)?;
     let (mut line, mut previous_line, mut text) = (0, 0, String::new());
@@ -119,7 +169,12 @@ fn cells(workbook: &mut Workbook, name: &str, most_rows: usize) -> Result<Grid, 
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(broken)? {
         let (cell_line, column) = (cell.pos.0.saturating_add(1), cell.pos.1);
         text.clear();
-        let numeric = spell(&cell.value, cell.formula.is_some(), &mut text);
+        let numeric = if cell.formula.is_some() && formulas.is_placeholder(&cell.value) {
+            text.push_str(UNCALCULATED);
+            false
+        } else {
+            spell(&cell.value, &mut text)
+        };
         if text.is_empty() {
             continue;
         }
@@ -155,7 +210,7 @@ fn cells(workbook: &mut Workbook, name: &str, most_rows: usize) -> Result<Grid, 
 }
 
 /// Writes a cell as text, and says whether it is a number.
-fn spell(value: &DataRef, has_formula: bool, text: &mut String) -> bool {
+fn spell(value: &DataRef, text: &mut String) -> bool {
     // Writing to a string cannot fail.
     let _ = match value {
         DataRef::Int(number) => write!(text, "{number}"),
@@ -167,7 +222,6 @@ fn spell(value: &DataRef, has_formula: bool, text: &mut String) -> bool {
         DataRef::Bool(truth) => write!(text, "{truth}"),
         DataRef::DateTime(moment) => text.write_str(&spell_moment(moment)),
         DataRef::Error(error) => write!(text, "{error}"),
-        DataRef::Empty if has_formula => text.write_str("a formula that was never calculated"),
         DataRef::Empty => Ok(()),
     };
     matches!(value, DataRef::Int(_) | DataRef::Float(_))

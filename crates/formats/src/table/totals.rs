@@ -1,7 +1,9 @@
 //! Rows and columns that sum up the others, which must not become data.
 
-use super::body::{Body, Layout};
+use super::body::Body;
+use super::layout::Layout;
 use crate::error::{listed, quoted, refuse};
+use crate::tolerances::{SHOWN_TOTAL, STALE_TOTAL};
 use crate::{Error, Totals};
 
 const TOTAL_WORDS: &[&str] = &[
@@ -36,12 +38,6 @@ const TOTAL_WORDS: &[&str] = &[
 ];
 const MEAN_WORDS: &[&str] =
     &["average", "avg", "mean", "mittelwert", "durchschnitt", "moyenne", "promedio"];
-
-/// A shown total may differ from the sum of the shown numbers by this share, through rounding.
-const ROUNDING: f64 = 0.005;
-
-/// A total that was not kept up to date is still within this share of the sum.
-const STALE: f64 = 0.25;
 
 /// What a label says about its row or column.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -171,7 +167,8 @@ impl Above {
         layout: &Layout,
     ) -> Verdict {
         let Self { all, recent, spoiled } = self;
-        let sums_up = || all.give(values, false, ROUNDING) || recent.give(values, false, ROUNDING);
+        let sums_up =
+            || all.give(values, false, SHOWN_TOTAL) || recent.give(values, false, SHOWN_TOTAL);
         // With two labels, a total leaves one of them empty.
         let may_close = is_last && layout.labels.len() < 2 && all.lines > 1;
         // One number is the sum of those above it by chance too often.
@@ -182,18 +179,21 @@ impl Above {
             Label::Total => NAMED_ONLY,
             Label::PartlyTotal | Label::Missing if all.lines > 1 && sums_up() => Verdict::Total,
             Label::PartlyTotal if values.len() > 1 && sums_up() => Verdict::Total,
-            Label::PartlyTotal if may_close && all.give(values, false, STALE) => NAMED_ONLY,
-            Label::Mean if all.lines > 1 && all.give(values, true, ROUNDING) => match layout.labels
-            {
-                [] => Verdict::Unsure("is the mean of the other rows"),
-                _ => Verdict::Total,
-            },
+            Label::PartlyTotal if may_close && all.give(values, false, STALE_TOTAL) => NAMED_ONLY,
+            Label::Mean if all.lines > 1 && all.give(values, true, SHOWN_TOTAL) => {
+                match layout.labels {
+                    [] => Verdict::Unsure("is the mean of the other rows"),
+                    _ => Verdict::Total,
+                }
+            }
             Label::Mean
-                if may_close && !layout.labels.is_empty() && all.give(values, true, STALE) =>
+                if may_close
+                    && !layout.labels.is_empty()
+                    && all.give(values, true, STALE_TOTAL) =>
             {
                 Verdict::Unsure("is named like a mean, but is not the mean of the rest")
             }
-            Label::Name if may_close && telling && all.give(values, false, ROUNDING) => {
+            Label::Name if may_close && telling && all.give(values, false, SHOWN_TOTAL) => {
                 Verdict::Unsure("is the sum of the other rows")
             }
             _ => Verdict::Data,
@@ -288,7 +288,7 @@ pub(super) fn columns_to_remove(
     let (header, mut removed) = (body.header, Vec::new());
     for &(column, name) in suspects {
         let label = Label::of(name);
-        let verdict = match (label, sums.give(&values(column), label == Label::Mean, ROUNDING)) {
+        let verdict = match (label, sums.give(&values(column), label == Label::Mean, SHOWN_TOTAL)) {
             (Label::Mean, true) if are_scenarios => {
                 Verdict::Unsure("is the mean of the other scenarios")
             }

@@ -64,7 +64,7 @@ fn layouts_give_the_clean_result() {
     ];
     check(&plain(), CAPACITY, &tables.each_ref().map(String::as_str));
     check(
-        &plain(),
+        &plain().with_objective_name("NPV").with_weight_name("cost").unwrap(),
         "--capacity 9 --item id --profit npv --weight Cost",
         &[&format!("ID,NPV (k€),cost\n{rows}")],
     );
@@ -147,7 +147,7 @@ fn assignments_may_be_lists_or_matrices() {
     ];
     check(&expected, "--sense max", &tables);
     let own = "--sense max --row crew --column job --cost h";
-    check(&expected, own, &["job,h,crew\np,1,N\nq,4.5,S\np,3,S"]);
+    check(&expected.with_objective_name("h"), own, &["job,h,crew\np,1,N\nq,4.5,S\np,3,S"]);
 
     let long =
         instance("a.csv", "scenario,row,column,cost\nx,N,p,1\nx,N,q,2\ny,N,q,4\ny,N,p,3", "");
