@@ -98,8 +98,8 @@ fn bargain<'a>(open: &[Candidate<'a>], base: Candidate, safest: Candidate) -> Op
     least(&between.collect_vec(), |b| [f64::from(b.plan.risk > RARELY), b.price - b.benefit])
 }
 
-/// The letters of the plans to feature: those with a role, the user's own, and then others that
-/// nothing dominates, spread evenly from bold to cautious.
+/// The letters of the plans to feature: those with a role, the user's own, others that nothing
+/// dominates, spread evenly from bold to cautious, and the recommended plan's close rivals.
 pub(crate) fn featured(view: &View) -> Vec<String> {
     let letter = |group: &Group| group.letter.clone();
     let roles = Roles::new(view).filter(|_| view.groups.len() > MOST_FEATURED);
@@ -116,7 +116,10 @@ pub(crate) fn featured(view: &View) -> Vec<String> {
     let room = MOST_FEATURED.saturating_sub(featured.len()).min(others.len());
     featured
         .extend((0..room).map(|i| letter(others[(2 * i + 1) * others.len() / (2 * room)].group)));
-    featured
+    let close = view.comparison.recommendation.iter().flat_map(|advice| &advice.indistinguishable);
+    let close = close.filter_map(|label| view.group_of(label)).map(letter);
+    let most = featured.len().max(MOST_FEATURED);
+    featured.into_iter().chain(close).unique().take(most).collect()
 }
 
 /// The first of the items with the least key.

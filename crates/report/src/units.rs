@@ -5,7 +5,7 @@ use robopt_evaluation::{Comparison, PlanView, Sense};
 use crate::names::short_name;
 use crate::svg::Axis;
 use crate::tolerances::{ROUNDING, SOLVER_ROUNDING};
-use crate::words::{capital, digits, number, percent};
+use crate::words::{capital, digits, number, percent, points};
 
 /// What modelling tools call an objective that the user did not name.
 const UNNAMED: [&str; 7] = ["obj", "objective", "objective_function", "objrow", "o", "z", "total"];
@@ -56,15 +56,20 @@ impl Units {
 
     /// A value of the objective.
     pub(crate) fn value(&self, value: f64) -> String {
-        if self.is_rate { digits(100.0 * value, 3) + "%" } else { number(value) }
+        match self.is_rate {
+            true => digits(100.0 * value, if value.abs() < 0.01 { 2 } else { 3 }) + "%",
+            false => number(value),
+        }
+    }
+
+    /// The same with a digit fewer, for a value that other samples would give otherwise.
+    pub(crate) fn estimate(&self, value: f64) -> String {
+        if self.is_rate { self.value(value) } else { digits(value, 4) }
     }
 
     /// A difference between two values of the objective.
     pub(crate) fn distance(&self, distance: f64) -> String {
-        match self.is_rate {
-            true => digits(100.0 * distance, 2) + "\u{a0}points",
-            false => digits(distance, 3),
-        }
+        if self.is_rate { points(distance) } else { digits(distance, 3) }
     }
 
     /// The size of a difference, as `12 (1.5%)`, unless it is a rounding error. It is no share of a

@@ -60,6 +60,15 @@ impl<'a> View<'a> {
         self.units.value(value)
     }
 
+    /// A mean or a percentile over the scenarios or samples.
+    pub(crate) fn statistic(&self, value: f64) -> String {
+        if self.comparison.sampling.is_some() {
+            self.units.estimate(value)
+        } else {
+            self.value(value)
+        }
+    }
+
     /// `lower is better` or `higher is better`.
     pub(crate) fn direction(&self) -> &'static str {
         if self.minimises() { "lower is better" } else { "higher is better" }

@@ -49,6 +49,12 @@ pub(crate) fn percent(share: f64) -> String {
     }
 }
 
+/// A difference between two shares, in percentage points. A hard space comes before the unit.
+pub(crate) fn points(difference: f64) -> String {
+    let number = digits(100.0 * difference, 2);
+    format!("{number}\u{a0}point{}", if number == "1" { "" } else { "s" })
+}
+
 /// `1 item`, `2,000 items`.
 pub(crate) fn count(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", fixed(count as f64, 0), if count == 1 { "" } else { "s" })

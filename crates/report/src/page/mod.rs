@@ -72,6 +72,11 @@ impl Column {
         Self { title: title.into(), class: None }
     }
 
+    /// A column of words that need its title beside them on a phone too.
+    pub(crate) fn labelled(title: impl Into<String>) -> Self {
+        Self { title: title.into(), class: Some("labelled") }
+    }
+
     /// A column of numbers, set to the right.
     pub(crate) fn numbers(title: impl Into<String>) -> Self {
         Self { title: title.into(), class: Some("number") }

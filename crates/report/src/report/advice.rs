@@ -131,7 +131,7 @@ impl Advice<'_> {
         (!groups.is_empty()).then(|| {
             html! {
                 b { (chips(&groups)) @if groups.len() == 1 { " is" } @else { " are" } " dominated" }
-                ": on " (value) " and " (safety) ", another plan is nowhere worse and somewhere better."
+                ": another plan is no worse in its " (value) " and its " (safety) ", and better in one."
                 @if view.varies() && groups.iter().any(|group| !group.plan().is_safe()) {
                     " A good worst case does not count for a plan that can be infeasible."
                 }

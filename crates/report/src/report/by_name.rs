@@ -28,12 +28,13 @@ pub(super) fn section(view: &View, first: &Group) -> Markup {
         many => count(many, subject(names)),
     };
     let mut columns = vec![Column::text("Plan")];
-    columns.extend((plans.len() > 1).then(|| Column::text(format!("Against {}", first.letter))));
-    columns.extend(view.is_uncertain().then(|| Column::text("What hurts it most")));
+    columns
+        .extend((plans.len() > 1).then(|| Column::labelled(format!("Against {}", first.letter))));
+    columns.extend(view.is_uncertain().then(|| Column::labelled("What hurts it most")));
     let cells = |group: &Group| {
         let mut cells = vec![chip(group)];
         cells.extend((plans.len() > 1).then(|| match group.is(first) {
-            true => html! { span.faint { "Shown above" } },
+            true => html! { span.faint { "This is the plan shown above" } },
             false => html! { (capital(&changes(view, group, first).unwrap_or_default())) },
         }));
         cells.extend(view.is_uncertain().then(|| hurt(view, group)));
@@ -43,9 +44,9 @@ pub(super) fn section(view: &View, first: &Group) -> Markup {
         section {
             h2 { "The plans by name" }
             @if view.recommended().is_none() { h3 { "Plan " (chip(first)) } (contents(view, first)) }
-            @if plans.len() > 1 {
+            @if plans.len() > 1 && !shared.is_empty() {
                 h3 { "What all plans share" }
-                @if shared.is_empty() { p { "Nothing." } } @else { (choices(view, &shared)) }
+                (choices(view, &shared))
             }
             @if !unused.is_empty() { p.note { "Used by no plan: " (unused) "." } }
             (matrix(view))

@@ -99,7 +99,7 @@ fn plans(view: &View, base: Option<Candidate>) -> Markup {
     columns.extend(view.varies().then(|| Column::numbers("In the worst case")));
     columns.extend(view.has_risk().then(|| Column::numbers(capital(view.breach()))));
     columns.push(Column::text("Verdict"));
-    let plain = |value: f64| html! { (view.value(value)) };
+    let plain = |value: f64| html! { (view.statistic(value)) };
     let table = by_plan(view, &columns, |group| {
         let (candidate, plan) = (Candidate::new(group)?, group.plan());
         let value = |of| against(view, candidate, base, of);
@@ -175,7 +175,7 @@ fn caveats(comparison: &Comparison) -> Vec<Markup> {
         ("the frontier", comparison.ac_wc_frontier_quality),
         ("the optima in hindsight", comparison.optimal_curve_quality),
         ("the ideal curve", comparison.ideal_curve_quality),
-        ("cross-validation", comparison.validation_quality),
+        ("the plans of cross-validation", comparison.validation_quality),
         ("the recovery curves", comparison.recovery_curves_quality),
     ];
     let inexact = qualities.into_iter().filter_map(|(part, quality)| match quality? {

@@ -37,12 +37,12 @@ pub(super) fn section(view: &View) -> Markup {
             h2 { "How near the limits each plan goes" }
             p {
                 "The large number is what the plan comes to with typical numbers. Below it is how \
-                 often it misses the limit, and by how much on average when it does."
+                 often it misses the limit, and by how much when it does."
                 @if shown.len() < rows.len() {
                     " These are the " (shown.len()) " riskiest constraints. More are in row-use.csv."
                 }
             }
-            div.wrapping { (by_plan(view, &columns, cells)) }
+            div.wrapping.limits { (by_plan(view, &columns, cells)) }
         }
     }
 }
@@ -50,20 +50,13 @@ pub(super) fn section(view: &View) -> Markup {
 /// The riskiest rows of one plan.
 pub(super) fn of_plan(view: &View, group: &Group) -> Markup {
     let rows = &group.plan().rows;
-    let columns = [
-        Column::text("Limit"),
-        Column::numbers("With typical numbers"),
-        Column::numbers("Missed"),
-        Column::numbers("At worst by"),
-    ];
+    let columns =
+        [Column::text("Limit"), Column::numbers("With typical numbers"), Column::numbers("Risk")];
     let cells = |row: &RowUse| {
-        let worst = row.worst_overrun.map(|overrun| digits(overrun, 3));
-        vec![
-            html! { (name(&row.name)) ", " (limit(row)) },
-            html! { (number(row.used)) },
-            html! { (overruns(view, row)) },
-            html! { (worst.unwrap_or_default()) },
-        ]
+        let (name, limit) = (name(&row.name), limit(row));
+        [format!("{name}, {limit}"), number(row.used), overruns(view, row)]
+            .map(|cell| html! { (cell) })
+            .into()
     };
     let shown = rows.iter().take(MOST_ROWS).map(|row| (None, cells(row)));
     html! {
@@ -95,10 +88,17 @@ fn overruns(view: &View, row: &RowUse) -> String {
     };
     match (row.risk.zip(row.overrun), row.worst_overrun) {
         (Some((risk, overrun)), _) => {
-            format!("{side} in {} of {cases}, by {}", percent(risk), digits(overrun, 3))
+            let (overrun, worst) = (digits(overrun, 3), row.worst_overrun.map(|it| digits(it, 3)));
+            let size = match worst.filter(|worst| *worst != overrun) {
+                Some(worst) => format!("{overrun} on average and {worst} at worst"),
+                None => overrun,
+            };
+            format!("{side} in {} of {cases}, by {size}", percent(risk))
         }
         (None, Some(overrun)) if row.risk.is_none() => format!("{side} by {}", digits(overrun, 3)),
-        (None, Some(_)) => format!("{side} only in an extreme case"),
+        (None, Some(worst)) => {
+            format!("{side} only in an extreme case, by up to {}", digits(worst, 3))
+        }
         (None, None) => format!("never {side}"),
     }
 }

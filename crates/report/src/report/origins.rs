@@ -22,7 +22,7 @@ pub(super) fn input(view: &View) -> Markup {
             section #input {
                 h2 { "What was read, decided and left out" }
                 p { "The advice holds for the problem as it was read. Check that this is yours." }
-                ul { li { (view.outline()) "." } @for notice in notices { li { (sentence(notice)) } } }
+                ul { @for notice in notices { li { (sentence(notice)) } } }
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::groups::{Group, gap};
 use crate::names::name;
 use crate::page::{Column, message, sentence, table};
 use crate::view::View;
-use crate::words::{capital, count, digits, percent};
+use crate::words::{capital, count, percent, points};
 
 /// With fewer cases than this, the worst tenth and the 95th percentile are just the worst case.
 pub(super) const ENOUGH_FOR_A_TAIL: usize = 20;
@@ -44,7 +44,6 @@ fn recommended(view: &View, advice: &Recommendation, group: &Group) -> Markup {
             " " span.faint {
                 "(" (name(&entry.label)) @if let Some(gap) = gap(entry) { "; unproven, " (gap) } ")"
             } "."
-            @if group.has("nominal") && entry.concept != "nominal" { " It is also the nominal plan." }
         }
         (contents(view, group))
         @if let Some(warning) = &advice.warning { div.caveats { p { (sentence(warning)) } } }
@@ -59,11 +58,7 @@ fn recommended(view: &View, advice: &Recommendation, group: &Group) -> Markup {
             @if let Some(gains) = &advice.against_nominal { (against(view, advice, gains)) }
         }
         @if !rivals.is_empty() {
-            p {
-                b { "A close call. " } (chips(&rivals))
-                " may be as good: the data cannot tell "
-                @if rivals.len() == 1 { "it" } @else { "them" } " from " (group.letter) "."
-            }
+            p { b { "A close call. " } (chips(&rivals)) " may be as good as " (group.letter) "." }
         }
         @if !view.comparison.notices.is_empty() {
             p.note { "Before you act, check " a href="#input" { "what was read, decided and left out" } "." }
@@ -82,10 +77,10 @@ fn figures(view: &View, advice: &Recommendation, group: &Group) -> Markup {
                 plan.nominal.map(|value| (format!("{objective}, typical"), view.value(value))),
             );
         }
-        tiles.push((format!("{objective} on average"), view.value(statistics.mean)));
+        tiles.push((format!("{objective} on average"), view.statistic(statistics.mean)));
         tiles.push(match plan.worst.filter(|_| advice.cases < ENOUGH_FOR_A_TAIL) {
             Some(worst) => ("In the worst case".to_owned(), view.value(worst)),
-            None => (percentile(view), view.value(statistics.percentile)),
+            None => (percentile(view), view.statistic(statistics.percentile)),
         });
     } else {
         tiles.extend(plan.nominal.map(|value| (objective, view.value(value))));
@@ -113,7 +108,9 @@ fn evidence(view: &View, advice: &Recommendation) -> String {
     let cases = count(advice.cases, view.case());
     match (advice.evidence, view.draws()) {
         (Evidence::Validation, _) => {
-            format!("From {cases}, each scored on a plan that was made in the same way without it.")
+            format!(
+                "On unseen data: {cases}, each scored on a plan made in the same way without it."
+            )
         }
         (Evidence::Samples, Some(draws)) => format!("From {cases}, with {draws}."),
         _ => format!("From the {cases} that the plan was made for, which flatter it."),
@@ -123,21 +120,20 @@ fn evidence(view: &View, advice: &Recommendation) -> String {
 /// The paired gains over the nominal plan.
 fn against(view: &View, advice: &Recommendation, gains: &Gains) -> Markup {
     let distance = |gain: f64| view.units.distance(gain);
-    let points = |gain: f64| digits(100.0 * gain, 2) + "\u{a0}points";
     let objective = view.units.heading();
     let mut rows = Vec::new();
     if view.varies() {
         rows.push(row(&format!("{objective} on average"), gains.mean, distance));
         rows.push(row("Average of the worst tenth", gains.worst_tenth, distance));
         if !view.has_risk() {
-            rows.push(row("The two together", gains.balance, distance));
+            rows.push(row("Halfway between the two", gains.balance, distance));
         }
     } else {
         rows.push(row(&objective, gains.mean, distance));
     }
     rows.extend(gains.risk.map(|risk| row("Risk", risk, points)));
     let has_intervals = gains.mean.interval.is_some();
-    let mut columns = vec![Column::text(""), Column::numbers("Difference")];
+    let mut columns = vec![Column::text("In"), Column::numbers("Difference")];
     columns.extend(has_intervals.then(|| Column::numbers("With 95% confidence")));
     html! {
         div.compact { (table(&columns, rows.into_iter().map(|cells| (None, cells)))) }
@@ -156,12 +152,13 @@ fn row(title: &str, gain: Gain, write: impl Fn(f64) -> String) -> Vec<Markup> {
         ..0.0 => format!("{} worse", write(-gain)),
         _ => format!("{} better", write(gain)),
     };
+    let bare = |gain: f64| write(gain).split('\u{a0}').next().unwrap_or_default().to_owned();
     let class = gain.is_clear().then_some(if gain.estimate > 0.0 { "good" } else { "bad" });
     let interval = html! {
         @match gain.interval {
             Some([low, high]) if signed(low) == signed(high) => "certain",
-            Some([low, high]) if high < 0.0 => { (write(-high)) " to " (signed(low)) }
-            Some([low, high]) if low > 0.0 => { (write(low)) " to " (signed(high)) }
+            Some([low, high]) if high < 0.0 => { (bare(-high)) " to " (signed(low)) }
+            Some([low, high]) if low > 0.0 => { (bare(low)) " to " (signed(high)) }
             Some([low, high]) => { (signed(low)) " to " (signed(high)) small { "could be chance" } }
             None => {}
         }

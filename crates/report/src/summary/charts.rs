@@ -52,6 +52,9 @@ pub(super) fn figure(
         Framework::TestCurve => {
             sorted_curves(scored(), "Test scenarios", |plan| &plan.test_curve, &[])
         }
+        Framework::CrossValidation => {
+            sorted_curves(scored(), "Held-out scenarios", |plan| &plan.validation_curve, &[])
+        }
         // Scenarios and samples are pooled into one curve, which a study with both shows once.
         _ if curves.into_iter().find(applies) != Some(framework) => Vec::new(),
         _ => {
@@ -83,6 +86,11 @@ pub(super) fn guide(framework: Framework) -> &'static str {
             "Each line shows how far a plan stays from the optimum in hindsight, on average over the \
              scenarios, as more changes are allowed. The line is the median instance, and the band \
              the middle half. An instance counts as infeasible while any scenario is."
+        }
+        Framework::CrossValidation => {
+            "Each line is a concept's sorted values on the scenarios that were held out from its \
+             plans, with its worst on the left. The line is the median instance, and the band the \
+             middle half, where all of that half is feasible."
         }
         _ => {
             "Each line is a plan's sorted values, with its worst on the left. The line is the median \

@@ -30,6 +30,7 @@ pub const SUMMARY_FILE_NAMES: &[&str] = &[
     "ac-wc-curve.svg",
     "price-of-robustness.svg",
     "test-curve.svg",
+    "cross-validation.svg",
 ];
 
 /// A pooled study, with what only its files can tell. Its JSON is `summary.json`.

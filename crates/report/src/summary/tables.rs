@@ -6,6 +6,7 @@ use robopt_evaluation::Framework;
 use robopt_evaluation::study::{PlanSummary, Quantiles, Rate, Standing, Summary};
 
 use super::{Entry, share};
+use crate::names::name;
 use crate::page::{Column, table};
 use crate::sheets::{sheet, text, value};
 use crate::words::{number, percent};
@@ -20,6 +21,8 @@ pub(super) fn overview(entries: &[Entry]) -> Option<Markup> {
             ("Nominal loss", &|plan| spread(plan.nominal_loss, share)),
             ("Worst-case loss", &|plan| spread(plan.worst_loss, share)),
             ("Risk of breaking a constraint", &|plan| spread(plan.violation_probability, share)),
+            ("Mean loss on unseen data", &|plan| spread(plan.validation_loss, share)),
+            ("Risk on unseen data", &|plan| spread(plan.validation_risk, share)),
         ],
     )
 }
@@ -63,14 +66,14 @@ fn by_plan(entries: &[Entry], fields: &[Field]) -> Option<Markup> {
         chain([Column::text("Plan")], used.iter().map(|(title, _)| Column::numbers(*title)));
     let row = |&Entry { plan, style }: &Entry| {
         let cells = used.iter().map(|(_, cell)| cell(plan)).collect_vec();
-        let name = html! {
+        let button = html! {
             button.plan type="button" {
                 svg viewBox="-8 -8 16 16" aria-hidden="true" { (style.marker((0.0, 0.0))) }
-                (crate::names::name(&plan.label))
+                (name(&plan.label))
             }
         };
         let is_used = cells.iter().any(Option::is_some);
-        let cells = chain([name], cells.into_iter().map(Option::unwrap_or_default));
+        let cells = chain([button], cells.into_iter().map(Option::unwrap_or_default));
         is_used.then(|| (Some(plan.label.clone()), cells.collect()))
     };
     let rows = entries.iter().filter_map(row);
@@ -104,13 +107,25 @@ fn bar(standing: &Standing) -> Markup {
 
 pub(super) fn plans_sheet(summary: &Summary) -> String {
     let counts = ["label", "proven", "unproven", "impossible", "missing"];
-    let measures = ["nominal_loss", "worst_loss", "violation_probability"];
+    let measures = [
+        "nominal_loss",
+        "worst_loss",
+        "violation_probability",
+        "validation_loss",
+        "validation_risk",
+    ];
     let levels = itertools::iproduct!(measures, ["q10", "q25", "median", "q75", "q90"]);
     let levels = levels.map(|(measure, level)| format!("{measure}_{level}")).collect_vec();
     let row = |plan: &PlanSummary| {
         let counts = [plan.proven, plan.unproven, plan.impossible, plan.missing];
-        let levels = [plan.nominal_loss, plan.worst_loss, plan.violation_probability]
-            .map(|at| at.map_or([None; 5], |at| [at.q10, at.q25, at.median, at.q75, at.q90]));
+        let levels = [
+            plan.nominal_loss,
+            plan.worst_loss,
+            plan.violation_probability,
+            plan.validation_loss,
+            plan.validation_risk,
+        ]
+        .map(|at| at.map_or([None; 5], |at| [at.q10, at.q25, at.median, at.q75, at.q90]));
         let (counts, levels) = (counts.map(|count| count.to_string()), levels.concat());
         chain!([text(&plan.label)], counts, levels.into_iter().map(value)).collect()
     };

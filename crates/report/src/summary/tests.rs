@@ -12,6 +12,8 @@ fn comparison(has_intervals: bool) -> Value {
         json!({"label": label, "concept": "given", "status": "feasible", "solution": [0],
                "nominal": best - 1.0, "worst": best - 3.0, "scenario_curve": curve,
                "violation_probability": has_intervals.then_some(0.0),
+               "validation_values": curve,
+               "validation_statistics": {"mean": best, "percentile": best, "worst_tenth": best},
                "test_curve": curve, "recovery_curves": [curve, [10.0, 12.0]]})
     };
     let sampling = json!({"samples": 2, "distribution": "uniform", "seed": 0});

@@ -23,7 +23,7 @@ fn the_report_opens_with_the_plan_and_what_is_in_it() {
     comparison["names"]["objective"] = json!("NPV");
     let sentences = [
         "Take plan C, which is never far behind the best plan in hindsight (regret).map rope ",
-        "NPV on average96In 95% of cases at least61From 40 scenarios, each scored on a plan that",
+        "NPV on average96In 95% of cases at least61On unseen data: 40 scenarios, each scored on a",
         "Why: It did best.",
         "the nominal plan: with rope; without tent.",
         "NPV on average2 worse1 to 3 worse",
@@ -50,10 +50,10 @@ fn a_shared_plan_is_described_by_the_recommended_concept_and_is_no_rival_of_its_
     comparison["plans"][2]["same_as"] = json!("nominal");
     comparison["recommendation"]["indistinguishable"] = json!(["nominal"]);
     let alone = opening(comparison.clone());
-    assert_says(&alone, &["Take plan A, which is never far", "It is also the nominal plan."]);
+    assert_says(&alone, &["Take plan A, which is never far"]);
     assert_silent_on(&alone, &["close call", "Against"]);
     comparison["recommendation"]["indistinguishable"] = json!(["nominal", "strict"]);
-    assert_says(&opening(comparison), &["Plan B may be as good: the data cannot tell it from A."]);
+    assert_says(&opening(comparison), &["Plan B may be as good as A."]);
 }
 
 #[test]

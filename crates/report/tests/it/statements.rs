@@ -72,7 +72,7 @@ fn each_row_has_its_use_its_risk_and_its_overrun() {
         json!([{"name": "Cost", "used": 1800, "at_most": 2000, "risk": 0, "worst_overrun": 9}]);
     let sentences = [
         "Cost, at most 2,000demand, at least 100",
-        "A1,950over in 50% of scenarios, by 85.2100short in 25% of scenarios, by 15",
+        "A1,950over in 50% of scenarios, by 85.2 on average and 300 at worst100short in 25% of scenarios, by 15",
         "B1,500never over",
         "C1,800over only in an extreme case",
     ];
