@@ -1,7 +1,9 @@
 //! The result of a comparison, as plain data. Keys that do not apply are left out of its JSON.
 
 use indexmap::IndexMap;
-use robopt_model::{Concept, Definition, Distribution, PlanView, Status, WorstCaseView};
+use robopt_model::{
+    Concept, Definition, Distribution, PlanView, Policy, RuleView, Status, WorstCaseView,
+};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_with::skip_serializing_none;
 
@@ -57,6 +59,8 @@ pub struct Comparison {
     pub folds: Option<usize>,
     /// Whether the plans of the folds are all proven, and no entry lacks one for want of time.
     pub validation_quality: Option<Quality>,
+    /// When variables are decided and what waiting is worth, if any of them adapt.
+    pub adapting: Option<crate::Adapting>,
     /// The entry to act on.
     #[serialize_always]
     pub recommendation: Option<Recommendation>,
@@ -99,6 +103,7 @@ impl Comparison {
             compromise: None,
             folds: None,
             validation_quality: None,
+            adapting: None,
             recommendation: None,
             no_recommendation: None,
             plans: Vec::new(),
@@ -189,6 +194,10 @@ pub struct PlanResult {
     /// The plan.
     #[serialize_always]
     pub solution: Option<PlanView>,
+    /// How the concept lets later variables follow the data, if there are any.
+    pub policy_kind: Option<Policy>,
+    /// The plan's rule for them, if it has one.
+    pub policy: Option<RuleView>,
     /// The data that decide `value`. Left out where that takes over 100,000 coefficients.
     pub worst_case: Option<WorstCaseView>,
     /// How it was solved.

@@ -10,10 +10,10 @@ use crate::ranking::{badness, sorted, steps};
 use crate::recovery_curve::recovery_curves;
 use crate::runner::Runner;
 use crate::scenario_curve::Optima;
-use crate::scoring::{Cases, Score, curve, uses};
+use crate::scoring::{Cases, Score, adapts, curve, uses};
 use crate::statistics::statistics;
 use crate::validation::Validation;
-use crate::{Comparison, Compromise, Names, PlanResult, Problem, Quality, Recommendation};
+use crate::{Comparison, Compromise, Names, PlanResult, Problem, Quality, Recommendation, stages};
 
 /// The fewest samples whose optima still give a picture of the optimal curve.
 const FEWEST_OPTIMA: usize = 20;
@@ -72,7 +72,9 @@ impl<'a> Draft<'a> {
         Self { runner, cases, entries, comparison }
     }
 
-    pub(crate) fn finish(self) -> Comparison {
+    pub(crate) fn finish(mut self) -> Comparison {
+        let runner = self.runner;
+        stages::add(&runner, &mut self);
         Comparison {
             sampling: self.cases.sampling,
             plans: self.entries.into_iter().map(|entry| entry.result).collect(),
@@ -213,6 +215,12 @@ impl<'a> Draft<'a> {
     }
 
     pub(crate) fn add_recovery_curves(&mut self, runner: &Runner, optima: &Optima) {
+        if adapts(runner.instance()) {
+            return self
+                .comparison
+                .notes
+                .push("there are no recovery curves, as variables adapt".into());
+        }
         let firsts = self.firsts();
         let distinct = firsts.iter().copied().unique().filter(|&i| self.entries[i].plan.is_some());
         let distinct = distinct.collect_vec();

@@ -42,6 +42,7 @@ mod recovery_curve;
 mod runner;
 mod scenario_curve;
 mod scoring;
+mod stages;
 mod statistics;
 pub mod study;
 mod tolerances;
@@ -55,5 +56,7 @@ pub use outline::{Names, NetworkNames, Problem};
 pub use pipeline::compare;
 pub use price_of_robustness::confidence_interval;
 pub use robopt_model::{
-    Concept, Definition, Distribution, Error, Kind, Measure, PlanView, Sense, Solver, Status,
+    Concept, Definition, Distribution, Error, Kind, Measure, PlanView, Policy, RuleView, Sense,
+    Solver, Status,
 };
+pub use stages::{Adapting, Information, Worth};

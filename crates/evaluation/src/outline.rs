@@ -4,6 +4,8 @@ use robopt_model::{Instance, Kind, Sense, Structure};
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::scoring::adapts;
+
 /// The outline of an instance.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -14,7 +16,7 @@ pub struct Problem {
     pub sense: Sense,
     /// The number of pairs, items or variables.
     pub variables: usize,
-    /// Whether the objective is uncertain.
+    /// Whether the objective is uncertain, or depends on variables that adapt.
     pub uncertain_objective: bool,
     /// How many constraints are.
     pub uncertain_constraints: usize,
@@ -28,11 +30,20 @@ impl Problem {
         Self {
             kind: instance.structure().name().to_owned(),
             sense: instance.sense(),
-            variables: instance.variables().len(),
-            uncertain_objective: !instance.objective().is_certain(),
+            variables: (0..instance.variables().len())
+                .filter(|&j| {
+                    instance.parametric().is_none_or(|own| own.is_decided_now(j) || own.adapts(j))
+                })
+                .count(),
+            uncertain_objective: !instance.objective().is_certain() || adapts(instance),
             uncertain_constraints: instance.uncertain_rows().len(),
-            own_nominal: instance.kind() == Kind::Scenarios
-                && instance.objective().has_own_nominal(),
+            own_nominal: match instance.parametric() {
+                // A best response to the mean scenario is not worth the mean of the best responses.
+                Some(_) => adapts(instance) && instance.scenario_count() > 0,
+                None => {
+                    instance.kind() == Kind::Scenarios && instance.objective().has_own_nominal()
+                }
+            },
         }
     }
 }
@@ -116,7 +127,7 @@ impl Names {
             }
             _ => {}
         }
-        names.scenarios = (instance.kind() == Kind::Scenarios)
+        names.scenarios = (instance.kind() != Kind::Certain && instance.scenario_count() > 0)
             .then(|| list(instance.scenario_count(), |k| instance.scenario_name(k)));
         names
     }

@@ -3,11 +3,12 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 use robopt_model::{
-    Case, Concept, Instance, Kind, Outcome, Plan, PlanView, Region, Status, WorstCase,
-    WorstCaseView,
+    Case, Concept, Instance, Kind, Outcome, Parametric, Plan, PlanView, Region, RuleView, Status,
+    WorstCase, WorstCaseView,
 };
 
 use crate::runner::Runner;
+use crate::scoring::Standing;
 use crate::tolerances::{CONTINUOUS, SMALLEST_VALUE};
 use crate::{Exposure, PlanResult};
 
@@ -36,6 +37,7 @@ pub(crate) fn solved(runner: &Runner, concept: Concept, outcome: &Outcome) -> Pl
         value: outcome.value(),
         bound: outcome.bound.filter(|bound| bound.is_finite()),
         gap: outcome.gap().filter(|gap| gap.is_finite() && outcome.status() == Status::Feasible),
+        policy_kind: instance.parametric().and_then(|own| own.policy(concept)),
         worst_case: worst_case.map(|case| WorstCaseView::new(instance, case)),
         method: Some(outcome.method.clone()),
         seconds: Some(outcome.seconds),
@@ -51,9 +53,8 @@ pub(crate) fn named_parameters(concept: Concept) -> IndexMap<String, f64> {
 /// The entry for a plan that no concept stands behind.
 pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> PlanResult {
     let instance = runner.instance();
-    let broken = |region| runner.broken_rule(plan?, region);
-    let value = |region| plan.map(|plan| runner.value(plan, region));
-    let breaks = broken(Region::Nominal);
+    let Standing { nominal, worst, breaks, can_break } =
+        plan.map(|plan| runner.standing(plan)).unwrap_or_default();
     PlanResult {
         label,
         concept: PlanResult::GIVEN.to_owned(),
@@ -64,16 +65,18 @@ pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> Plan
         bound: None,
         gap: None,
         solution: plan.map(|plan| PlanView::new(instance, plan)),
+        policy_kind: None,
+        policy: plan.and_then(|plan| RuleView::new(instance, plan)),
         worst_case: None,
         method: None,
         seconds: None,
         notes: Vec::new(),
         same_as: None,
         dominated_by: None,
-        can_break: broken(Region::Whole).filter(|_| breaks.is_none()),
+        can_break,
         breaks,
-        nominal: value(Region::Nominal),
-        worst: value(Region::Whole),
+        nominal,
+        worst,
         worst_scenario: None,
         exposures: plan.map_or_else(Vec::new, |plan| exposures(instance, plan)),
         violation_probability: None,
@@ -93,11 +96,9 @@ pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> Plan
 }
 
 fn exposures(instance: &Instance, plan: &Plan) -> Vec<Exposure> {
-    let (Kind::Intervals, Case::Values(worst)) =
-        (instance.kind(), instance.worst(plan, Region::Whole).case)
-    else {
-        return Vec::new();
-    };
+    let case =
+        (instance.kind() == Kind::Intervals).then(|| instance.worst(plan, Region::Whole).case);
+    let Some(Case::Values(worst)) = case else { return Vec::new() };
     let nominal = instance.objective().nominal();
     plan.support()
         .map(|j| (j, ((worst[j] - nominal[j]) * plan.values()[j]).abs()))
@@ -109,9 +110,33 @@ fn exposures(instance: &Instance, plan: &Plan) -> Vec<Exposure> {
 }
 
 /// Whether two plans differ by no more than a solver's rounding of continuous variables.
+///
+/// Later variables count through the rule that a plan is scored by, and so not at all in two stages.
 pub(crate) fn coincide(instance: &Instance, a: &Plan, b: &Plan) -> bool {
-    itertools::izip!(instance.variables(), a.values(), b.values()).all(|(variable, a, b)| {
-        let share = if variable.integer { 0.0 } else { CONTINUOUS };
+    let close = |share: f64, a: f64, b: f64| {
         (a - b).abs() <= share * a.abs().max(b.abs()).max(SMALLEST_VALUE)
-    })
+    };
+    let parametric = instance.parametric();
+    let same_now = instance.variables().iter().enumerate().all(|(j, variable)| {
+        let share = if variable.integer { 0.0 } else { CONTINUOUS };
+        parametric.is_some_and(|own| own.adapts(j)) || close(share, a.values()[j], b.values()[j])
+    });
+    let Some(set) = parametric.filter(|own| !own.is_two_stage()).map(Parametric::parameters) else {
+        return same_now;
+    };
+    // Affine rules agree if they do at the nominal point and at an end of each parameter.
+    let moved = |p: usize| {
+        let (mut point, (lower, upper)) = (set.nominal().to_vec(), set.range(p));
+        point[p] = if point[p] < upper { upper } else { lower };
+        point
+    };
+    let mut points = (0..set.len()).map(moved).chain([set.nominal().to_vec()]);
+    same_now
+        && match (a.rule(), b.rule()) {
+            (Some(one), Some(other)) => points.all(|point| {
+                let (a, b) = (one.apply(a, &point), other.apply(b, &point));
+                a.values().iter().zip(b.values()).all(|(&a, &b)| close(CONTINUOUS, a, b))
+            }),
+            (one, other) => one.is_none() && other.is_none(),
+        }
 }

@@ -34,7 +34,8 @@ impl Fill {
     }
 }
 
-/// A coefficient that was not observed in some scenarios.
+/// A coefficient that was not observed in some scenarios. In a model with parameters it is one of
+/// those, which has no row and whose index is its own.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gap {
@@ -73,7 +74,10 @@ impl Instance {
     pub fn with_gaps(mut self, gaps: Vec<Gap>) -> Result<Self, Error> {
         for Gap { row, index, scenarios, .. } in &gaps {
             let coefficients = match row {
-                None => Some(self.objective()),
+                None => Some(
+                    self.parametric().map_or(self.objective(), |own| own.parameters().values()),
+                ),
+                Some(_) if self.parametric().is_some() => None,
                 Some(i) => self.rows().get(*i).map(crate::Row::coefficients),
             };
             require!(
@@ -116,10 +120,12 @@ impl Instance {
     /// every plan.
     pub(crate) fn refilled(mut self, whole: &Self, kept: &[usize]) -> Result<Self, Error> {
         let (mut forbidden, mut gaps) = (Vec::new(), std::mem::take(&mut self.gaps));
+        let parametric = self.parametric.clone().filter(|_| !gaps.is_empty());
+        let mut parameters = parametric.as_ref().map(|own| own.parameters().values().clone());
         for of_row in gaps.chunk_by_mut(|one, next| one.row == next.row) {
             let set = match of_row[0].row {
                 Some(i) => &mut self.rows[i].coefficients,
-                None => &mut self.objective,
+                None => parameters.as_mut().unwrap_or(&mut self.objective),
             };
             let mut values = set.scenarios().map(<[_]>::to_vec);
             for gap in of_row {
@@ -145,6 +151,9 @@ impl Instance {
                 };
             }
         }
+        if let Some((parametric, values)) = parametric.zip(parameters) {
+            self = self.with_parameter_values(&parametric, values)?;
+        }
         gaps.retain(|gap| !gap.scenarios.is_empty());
         self.gaps = gaps;
         self.with_forbidden(&forbidden)
@@ -153,6 +162,10 @@ impl Instance {
     /// The value for a coefficient of which nothing is known. Its variable joins the `forbidden`.
     /// A knapsack has no forbidden items, so there the item gains nothing or does not fit.
     fn stand_in(&self, gap: &Gap, forbidden: &mut Vec<usize>) -> Result<f64, Error> {
+        if let Some(parametric) = self.parametric() {
+            let name = &parametric.parameters().names()[gap.index];
+            return Err(Error::Invalid(format!("the parameter `{name}` has no observation")));
+        }
         let variable = match gap.row {
             Some(i) => self.rows[i].columns().get(gap.index).copied(),
             None => Some(gap.index),

@@ -60,6 +60,7 @@ pub const FILE_NAMES: &[&str] = &[
     "cross-validation.csv",
     "validation-values.csv",
     "row-use.csv",
+    "affine-rules.csv",
     "comparison.json",
 ];
 

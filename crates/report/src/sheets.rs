@@ -81,6 +81,7 @@ pub(crate) fn sheets(view: &View) -> Vec<(&'static str, String)> {
         ("cross-validation.csv", validation(view)),
         ("validation-values.csv", listed(|plan| &plan.validation_values)),
         ("row-use.csv", row_use(view)),
+        ("affine-rules.csv", rules(view)),
     ];
     sheets.into_iter().filter_map(|(name, sheet)| Some((name, sheet?))).collect()
 }
@@ -167,6 +168,26 @@ fn row_use(view: &View) -> Option<String> {
     };
     let plans = view.comparison.plans.iter();
     records(plans.flat_map(|plan| plan.rows.iter().map(move |row| cells(plan, row))))
+}
+
+/// A line for each number of each affine rule. That of a constant has no parameter.
+fn rules(view: &View) -> Option<String> {
+    let mut lines = Vec::new();
+    for plan in &view.comparison.plans {
+        for (variable, formula) in plan.policy.iter().flat_map(|rule| &rule.0) {
+            let terms = formula.terms.iter().map(|(name, &factor)| (name.as_str(), factor));
+            lines.extend(once(("", formula.constant)).chain(terms).map(|(parameter, factor)| {
+                [
+                    ("label", text(&plan.label)),
+                    ("plan", letter(view, plan)),
+                    ("variable", text(variable)),
+                    ("parameter", text(parameter)),
+                    ("coefficient", value(Some(factor))),
+                ]
+            }));
+        }
+    }
+    records(lines)
 }
 
 /// A column for each of these plans, if there are any.

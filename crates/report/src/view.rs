@@ -1,6 +1,8 @@
 //! A comparison as a reader sees it: distinct plans, and the words for its problem.
 
-use robopt_evaluation::{Comparison, Distribution, Kind, NetworkNames, PlanResult, Sense};
+use robopt_evaluation::{
+    Adapting, Comparison, Distribution, Kind, NetworkNames, PlanResult, Sense,
+};
 
 use crate::groups::{Group, groups};
 use crate::names::name;
@@ -202,7 +204,14 @@ impl<'a> View<'a> {
             (false, false) => return format!("{what}; nothing is uncertain"),
         };
         let form = sampling.map_or_else(|| count(self.cases(), "scenario"), |_| "intervals".into());
-        format!("{what}; {form} for {uncertain}")
+        match &self.comparison.adapting {
+            Some(Adapting { later, parameters, .. }) => format!(
+                "{what}, {} of them decided later; {form} for {}",
+                later.len(),
+                count(parameters.len(), "parameter")
+            ),
+            None => format!("{what}; {form} for {uncertain}"),
+        }
     }
 }
 

@@ -1,9 +1,7 @@
 //! The points of a frontier with their plans, and the compromise among them.
 
 use itertools::Itertools;
-use robopt_model::{
-    Case, Concept, Outcome, Plan, PlanView, Region, Scenario, Solution, Stop, WorstCase,
-};
+use robopt_model::{Concept, Limits, Outcome, Plan, PlanView, Region, Solution, Stop};
 
 use crate::runner::Runner;
 use crate::tolerances::BARGAIN;
@@ -82,14 +80,10 @@ impl Efficient {
 
     /// A point as the outcome of a search for the best worst value at its price.
     pub(crate) fn outcome(&self, runner: &Runner, point: usize) -> Outcome {
-        let (instance, plan) = (runner.instance(), self.plan(runner, point));
+        let plan = self.plan(runner, point);
         let worst = self.points[point][1];
-        let case = match instance.worst(&plan, Region::Whole).case {
-            Case::Scenario(k) => Some(WorstCase::Listed(k)),
-            Case::Values(values) => {
-                Scenario::new(instance, values, Vec::new()).ok().map(WorstCase::Values)
-            }
-        };
+        let outcome = runner.solver.worst(&plan, Region::Whole, &Limits::default()).ok();
+        let case = outcome.and_then(|outcome| outcome.solution?.worst_case);
         let proven = self.quality.is_exact();
         let stop = if proven { Stop::Proof } else { Stop::WorkLimit };
         let solution = Solution::new(plan, worst, case);

@@ -53,6 +53,9 @@ pub(crate) fn frontier(
     strict: &Outcome,
 ) -> Option<Frontier> {
     let instance = runner.instance();
+    if crate::scoring::adapts(instance) {
+        return None;
+    }
     let ends = [&nominal.solution.as_ref()?.plan, &strict.solution.as_ref()?.plan];
     let varying = |integer| {
         let variables = instance.variables().iter().enumerate();

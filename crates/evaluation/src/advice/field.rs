@@ -7,7 +7,7 @@ use super::{Candidate, Field};
 use crate::draft::{Draft, Entry};
 use crate::ranking::Rounding;
 use crate::runner::Runner;
-use crate::scoring::margin;
+use crate::scoring::{adapts, margin};
 use crate::statistics::risk;
 use crate::{Evidence, PlanResult, Recommendation};
 
@@ -61,6 +61,12 @@ fn cautions(runner: &Runner, draft: &Draft, entries: &[&Entry]) -> Vec<f64> {
     let plans = entries.iter().filter_map(|entry| entry.plan).collect_vec();
     if !runner.has_risk() {
         return vec![0.0; plans.len()];
+    }
+    if draft.cases.sampling.is_none() && adapts(runner.instance()) {
+        // The room in a row is decided later, so only a plan's concept and its worst case can tell.
+        let caution =
+            |own: &PlanResult| f64::from(own.is_safe()) + f64::from(own.concept == "strict");
+        return entries.iter().map(|entry| caution(&entry.result)).collect();
     }
     if draft.cases.sampling.is_none() {
         return plans.iter().map(|plan| margin(runner.instance(), plan)).collect();

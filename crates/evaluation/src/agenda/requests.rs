@@ -4,6 +4,7 @@ use itertools::Itertools;
 use robopt_model::{Coefficients, Concept, Definition, Instance, Kind, Plan};
 
 use crate::Options;
+use crate::scoring::adapts;
 
 /// The values of Γ over scenarios, which depend on no data so that none can leak through them.
 const SCENARIO_GAMMAS: [f64; 3] = [0.5, 1.0, 3.0];
@@ -33,9 +34,11 @@ pub(crate) fn requests(options: &Options) -> Vec<Request> {
 /// Whether the paper compares this concept on such an instance. Those come first and in full.
 fn is_classic(concept: Concept, instance: &Instance) -> bool {
     let place = Definition::all().iter().position(|row| row.name == concept.name());
-    let over_scenarios =
-        matches!(concept, Concept::Budget(_)) && instance.kind() == Kind::Scenarios;
-    place.is_some_and(|place| place < CLASSIC) && !over_scenarios
+    let is_listed = instance.kind() != Kind::Certain && instance.scenario_count() > 0;
+    let over_scenarios = matches!(concept, Concept::Budget(_)) && is_listed;
+    // The values of the stochastic solution and of perfect information rest on this one.
+    let is_needed = concept == Concept::Expected && adapts(instance);
+    is_needed || (place.is_some_and(|place| place < CLASSIC) && !over_scenarios)
 }
 
 /// The number of concepts in the paper's experiments, which open the table.
@@ -126,6 +129,10 @@ fn tenths(value: f64) -> f64 {
 
 /// The most uncertain coefficients of one row that a guide relies on; at least 1.
 fn most_exposed(instance: &Instance, guides: &[&Plan]) -> usize {
+    // One budget covers all parameters.
+    if let Some(set) = instance.parametric().map(|own| own.parameters()) {
+        return (0..set.len()).filter(|&p| set.range(p).0 < set.range(p).1).count().max(1);
+    }
     let count = |coefficients: &Coefficients, point: &[f64]| {
         let varies = |(lower, upper): (f64, f64)| lower < upper;
         (0..point.len()).filter(|&i| point[i] != 0.0 && varies(coefficients.range(i))).count()

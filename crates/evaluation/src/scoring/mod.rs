@@ -3,6 +3,7 @@
 //! Every framework takes its values from here, so this module alone knows how a plan meets its data.
 
 mod cases;
+mod responses;
 mod rows;
 mod sparse;
 
@@ -10,9 +11,10 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use robopt_model::{Plan, Region};
+use robopt_model::{Kind, Plan, Region};
 
 pub(crate) use self::cases::Cases;
+pub(crate) use self::responses::adapts;
 pub(crate) use self::rows::{margin, uses};
 use self::sparse::Sparse;
 use crate::Curve;
@@ -65,6 +67,17 @@ pub(crate) struct Record {
     pub(crate) breaches: Vec<Breaches>,
 }
 
+/// How a plan stands under the nominal data and at worst.
+#[derive(Default)]
+pub(crate) struct Standing {
+    pub(crate) nominal: Option<f64>,
+    pub(crate) worst: Option<f64>,
+    /// How it fails under the nominal data.
+    pub(crate) breaks: Option<String>,
+    /// How it can fail, if only elsewhere.
+    pub(crate) can_break: Option<String>,
+}
+
 /// The cases in which one row is broken.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Breaches {
@@ -85,16 +98,33 @@ impl Runner<'_> {
 
     /// A plan's worst value over a region, whatever the constraints do.
     pub(crate) fn value(&self, plan: &Plan, region: Region) -> f64 {
-        self.instance().worst(plan, region).value
+        match self.instance().kind() {
+            Kind::Parametric => self.solved_value(plan, region),
+            _ => self.instance().worst(plan, region).value,
+        }
     }
 
-    /// A rule that a plan breaks somewhere in a region, in words.
-    pub(crate) fn broken_rule(&self, plan: &Plan, region: Region) -> Option<String> {
-        rows::broken_rule(self.instance(), plan, region)
+    pub(crate) fn standing(&self, plan: &Plan) -> Standing {
+        if self.instance().kind() == Kind::Parametric {
+            return self.solved_standing(plan);
+        }
+        let broken = |region| rows::broken_rule(self.instance(), plan, region);
+        let [nominal, worst] =
+            [Region::Nominal, Region::Whole].map(|at| Some(self.value(plan, at)));
+        let breaks = broken(Region::Nominal);
+        Standing {
+            nominal,
+            worst,
+            can_break: broken(Region::Whole).filter(|_| breaks.is_none()),
+            breaks,
+        }
     }
 
     /// Each plan's record. A deadline or Ctrl-C leaves all of them with the same first samples.
     pub(crate) fn score(&self, cases: &Cases, plans: &[&Plan]) -> Vec<Record> {
+        if adapts(cases.instance) {
+            return self.responses(cases, plans);
+        }
         let firsts = plans.iter().map(|plan| plans.iter().take_while(|p| *p != plan).count());
         let firsts = firsts.collect_vec();
         let distinct = firsts.iter().copied().unique().collect_vec();

@@ -1,7 +1,7 @@
 //! How a plan stands to single rows: what it uses of them, and by how much it breaks them.
 
 use itertools::Itertools;
-use robopt_model::{Case, Harm, Instance, Plan, Region, Row, Violation};
+use robopt_model::{Case, Harm, Instance, Kind, Plan, Region, Row, Violation};
 
 use super::{Breaches, Record};
 use crate::RowUse;
@@ -59,6 +59,10 @@ fn describe(name: &str, value: f64, limit: f64) -> String {
 ///
 /// `total` is the weight of all the cases in its record.
 pub(crate) fn uses(instance: &Instance, plan: &Plan, record: &Record, total: f64) -> Vec<RowUse> {
+    // There a row has no worst case of its own, and its use may depend on what is decided later.
+    if instance.kind() == Kind::Parametric {
+        return Vec::new();
+    }
     let describe = |row: &Row, breaches: Option<&Breaches>| {
         let (used, shift) = sides(row, plan, row.coefficients().nominal());
         let end = |end: f64| end.is_finite().then_some(end + shift);

@@ -2,11 +2,13 @@
 
 use super::spelling::Misses;
 use super::subject::Subject;
-use super::wide;
-use crate::error::refuse;
+use super::{gaps, wide};
+use crate::error::{quoted, refuse};
 use crate::hash::{HashMap, IndexSet};
 use crate::source::{Content, MOST_VALUES};
-use crate::table::{self, Body, Gaps, Header, LOWER_WORDS, Labels, Layout, Sheet, UPPER_WORDS};
+use crate::table::{
+    self, Body, Estimate, Extras, Gaps, Header, Labels, Layout, Scenarios, Sheet, is_word,
+};
 use crate::{Error, ReadOptions};
 
 /// What an interval has in turn: its lower end, its upper end, and perhaps a nominal value.
@@ -25,9 +27,8 @@ pub(super) struct Position {
 /// What an uncertainty table says.
 #[derive(Default)]
 pub(super) struct Entries {
-    /// The names of the scenarios; none for intervals.
-    pub(super) scenarios: Option<Vec<String>>,
-    pub(super) probabilities: Option<Vec<f64>>,
+    /// Intervals have no names of scenarios.
+    pub(super) scenarios: Scenarios,
     pub(super) positions: Vec<Position>,
     /// The values of each position in turn, with NaN for those that are not given.
     pub(super) values: Vec<f64>,
@@ -38,7 +39,7 @@ pub(super) struct Entries {
 impl Entries {
     /// The number of values of each entry.
     pub(super) fn width(&self) -> usize {
-        self.scenarios.as_ref().map_or(NOMINAL + 1, Vec::len)
+        self.scenarios.names.as_ref().map_or(NOMINAL + 1, Vec::len)
     }
 
     /// The value of an entry in scenario `k`, or at [`LOWER`], [`UPPER`] or [`NOMINAL`], if the
@@ -65,32 +66,42 @@ pub(super) fn read(
     if list.is_none() {
         subject.check_kind(&grid)?;
     }
-    let entries = match may_be_wide.then(|| wide::header_row(&grid, subject)) {
+    let mut entries = match may_be_wide.then(|| wide::header_row(&grid, subject)) {
         Some(Some(row)) => wide::read(subject, &Header::at(&grid, row, notices), options, notices)?,
         unknown => {
             unknown.map(|_| subject.check_headers(&grid)).transpose()?;
             read_list(subject, &Header::at(&grid, list.unwrap_or(0), notices), options, notices)?
         }
     };
+    gaps::settle(subject, &mut entries, options, notices)?;
     notices.extend(subject.rows.notice().into_iter().chain(subject.columns.notice()));
     Ok(entries)
 }
 
-/// The columns of a list's numbers: its values, or its lower and upper ends and nominal values.
-fn number_columns(header: &Header, has_scenarios: bool) -> Result<Vec<usize>, Error> {
-    let ends = |words: &[&str], bound: &str| header.find(&[words, &[bound]].concat());
-    let ends = (ends(LOWER_WORDS, "lower bound")?, ends(UPPER_WORDS, "upper bound")?);
-    Ok(match (has_scenarios, header.find(&["value"])?, ends) {
-        (true, Some(value), (None, None)) => vec![value],
-        (false, _, (Some(lower), Some(upper))) => {
-            [lower, upper].into_iter().chain(header.find(&["nominal", "most likely"])?).collect()
+/// The columns of a list's numbers: its values, or its two ends and perhaps its nominal values.
+/// The ends are `is_ordered` unless they have words such as `best` and `worst`.
+fn number_columns(
+    header: &Header,
+    labels: &[usize],
+    scenario: Option<usize>,
+    notices: &mut Vec<String>,
+) -> Result<(Vec<usize>, bool), Error> {
+    let taken = [labels, scenario.as_slice()].concat();
+    let estimate = Estimate::headed((0..header.len()).map(|column| header.name(column)), &taken);
+    match (scenario, header.find(&["value"])?, estimate) {
+        (Some(_), Some(value), None) => Ok((vec![value], true)),
+        (None, _, Some(Estimate { typical, ends, is_ordered })) => {
+            let other =
+                typical.map(|column| header.name(column)).filter(|name| !is_word(name, "nominal"));
+            notices.extend(other.map(|name| format!("read {} as the nominal value", quoted(name))));
+            Ok((ends.into_iter().chain(typical).collect(), is_ordered))
         }
         _ => refuse!(
             at header.grid.row_place(header.row);
             "beside the names, expected either `lower` and `upper`, or `scenario` and `value`; \
              --scenario names another header for the scenarios"
         ),
-    })
+    }
 }
 
 /// One entry on each line, with its interval or with its value in one scenario.
@@ -102,20 +113,35 @@ fn read_list(
 ) -> Result<Entries, Error> {
     let labels = subject.label_columns(header, options)?;
     let scenario = header.optional(&options.headers.scenario, &["scenario"])?;
-    let numbers = number_columns(header, scenario.is_some())?;
+    let probability = header.probability()?.filter(|_| scenario.is_some());
+    let (numbers, is_ordered) = number_columns(header, &labels, scenario, notices)?;
     let layout = Layout { scenario, labels: &labels, numbers: &numbers, known_names: true };
-    let body = Body::new(header, &layout, options, notices)?;
+    let extras = Extras { numbers: probability.as_slice(), texts: &[] };
+    let body = Body::with_extras(header, &layout, extras, options, notices)?;
     let mut entries = Entries::default();
     let ids = locate(subject, &body, &labels, &mut entries)?;
-    let listed = body.numbers(&numbers, Gaps::Refused, notices)?;
+    let gaps = |column: usize| match scenario {
+        Some(_) => Gaps::among_scenarios(&body),
+        None if numbers.get(NOMINAL) == Some(&column) => Gaps::Allowed,
+        None => Gaps::Refused,
+    };
+    let mut listed = body.numbers_with(&numbers, gaps, notices)?;
     let scenarios = scenario.map(|column| Labels::read(&body, column)).transpose()?;
     let width = scenarios.as_ref().map_or(NOMINAL + 1, Labels::len);
     check_size(entries.positions.len(), width)?;
-    entries.values = vec![f64::NAN; entries.positions.len() * width];
+    // A coefficient that a scenario does not list is no gap: it stays as the model has it.
+    let own = match scenario.is_some() && options.missing.is_some() && !subject.is_parameters() {
+        true => subject.model.values_at(&entries.positions),
+        false => vec![f64::NAN; entries.positions.len()],
+    };
+    entries.values = own.iter().flat_map(|&own| std::iter::repeat_n(own, width)).collect();
     let cell =
         |index: usize| ids[index] * width + scenarios.as_ref().map_or(0, |all| all.ids[index]);
     let mut taken = vec![false; entries.values.len()];
-    for (index, given) in listed.chunks(numbers.len()).enumerate() {
+    for (index, given) in listed.chunks_mut(numbers.len()).enumerate() {
+        if !is_ordered {
+            given[..NOMINAL].sort_by(f64::total_cmp);
+        }
         check_interval(given).map_err(|(at, error)| error.at(body.place(index, numbers[at])))?;
         if std::mem::replace(&mut taken[cell(index)], true) {
             let first = (0..index).find(|&other| cell(other) == cell(index)).unwrap_or(0);
@@ -126,7 +152,7 @@ fn read_list(
     if let Some((labels, column)) = scenarios.as_ref().zip(scenario) {
         labels.check_spelling(&body, column, &ids)?;
     }
-    Ok(Entries { scenarios: scenarios.map(Labels::into_names), ..entries })
+    Ok(Entries { scenarios: Scenarios::labelled(&body, scenarios, probability)?, ..entries })
 }
 
 /// Fills in the positions and the rows of `entries`, and returns the entry of each line.

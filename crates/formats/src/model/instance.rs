@@ -12,7 +12,8 @@ use crate::{Error, ReadOptions};
 
 const MODEL_FLAGS: &[&str] =
     &["--sense", "--encoding", "--parameters", "--adapt", "--stages", "--policy"];
-const UNCERTAINTY_FLAGS: &[&str] = &["--uncertainty", "--scenario", "--row", "--column"];
+const UNCERTAINTY_FLAGS: &[&str] =
+    &["--uncertainty", "--uncertainty-sheet", "--scenario", "--row", "--column"];
 
 fn has_stages(options: &ReadOptions) -> bool {
     !options.adapt.is_empty() || options.stages.is_some()
@@ -62,14 +63,11 @@ impl Model {
         let sense = options.sense_for(self.sense)?;
         let table = match (&options.uncertainty, options.deviation) {
             (Some(path), _) => reading(path, table_notices, |notices| {
+                let is_named = options.uncertainty_sheet.is_some();
+                let sheet =
+                    if is_named { Sheet::of_history(options) } else { Sheet::of_instance(options) };
                 let content = Content::read(path, options.encoding, notices)?;
-                entries::read(
-                    &self.subject(),
-                    content,
-                    Sheet::of_instance(options),
-                    options,
-                    notices,
-                )
+                entries::read(&self.subject(), content, sheet, options, notices)
             })?,
             (None, Some(deviation)) => deviation::entries(self, deviation, &options.rows, notices)?,
             (None, None) => Entries::default(),

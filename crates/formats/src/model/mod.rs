@@ -4,6 +4,7 @@ mod crossed;
 mod deviation;
 mod entries;
 mod format;
+mod gaps;
 mod instance;
 mod lp;
 mod mps;
@@ -15,7 +16,7 @@ mod uncertain;
 mod wide;
 mod write;
 
-use robopt_model::{Coefficients, Instance, Kind, Row, Sense, Variable};
+use robopt_model::{Coefficients, Instance, Row, Sense, Variable};
 
 pub use format::ModelFormat;
 pub use write::model_to_text;
@@ -25,6 +26,7 @@ use crate::error::{listed, quoted, refuse};
 use crate::hash::IndexSet;
 use crate::name_list::NameList;
 use crate::source::with_plain_line_ends;
+use crate::table::Scenarios;
 
 /// Bounds and right-hand sides of this size or more are infinite.
 const INFINITE: f64 = 1e20;
@@ -78,8 +80,7 @@ impl Constraint {
 struct Changes {
     objective: Option<Coefficients>,
     rows: Vec<(usize, Row)>,
-    scenario_names: Option<Vec<String>>,
-    probabilities: Option<Vec<f64>>,
+    scenarios: Scenarios,
 }
 
 impl Model {
@@ -120,7 +121,7 @@ impl Model {
         let instance = Instance::model(sense, self.variables.clone(), objective, rows)?
             .with_constant(self.constant)?
             .with_variable_names(self.variable_names.to_vec())?;
-        with_scenarios(instance, changes.scenario_names, changes.probabilities)
+        changes.scenarios.describe(instance)
     }
 
     /// Row `i` with other coefficients.
@@ -149,22 +150,6 @@ impl Model {
             self.objective.push(0.0);
         }
         j
-    }
-}
-
-/// The instance with the names and the probabilities of a table's scenarios, if any differ.
-fn with_scenarios(
-    instance: Instance,
-    names: Option<Vec<String>>,
-    probabilities: Option<Vec<f64>>,
-) -> Result<Instance, Error> {
-    let Some(names) = names.filter(|_| instance.kind() != Kind::Certain) else {
-        return Ok(instance);
-    };
-    let instance = instance.with_scenario_names(names)?;
-    match probabilities {
-        Some(probabilities) => Ok(instance.with_probabilities(probabilities)?),
-        None => Ok(instance),
     }
 }
 

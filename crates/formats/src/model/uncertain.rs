@@ -1,11 +1,12 @@
 //! Lays the entries of an uncertainty table over a model.
 
-use robopt_model::{Coefficients, Row};
+use robopt_model::{Coefficients, Gap, Row};
 
 use super::entries::{Entries, LOWER, NOMINAL, Position, UPPER, check_size};
 use super::{Changes, Model, certain};
 use crate::Error;
-use crate::table::from_scenarios;
+use crate::hash::HashMap;
+use crate::table::{Scenarios, from_scenarios};
 
 /// An entry of the table, and where it goes.
 type Listed = (Position, usize);
@@ -72,6 +73,15 @@ impl<'t> Overlay<'t> {
         intervals(lower, upper, nominal)
     }
 
+    /// The gaps of its entries, in their places in the row.
+    fn gaps(&self, by_entry: &HashMap<usize, &Gap>) -> impl Iterator<Item = Gap> {
+        self.entries.iter().enumerate().filter_map(|(at, entry)| {
+            let mut gap = (*by_entry.get(&(*entry)?)?).clone();
+            (gap.row, gap.index, gap.stated) = (self.row, at, Some(self.own[at]));
+            Some(gap)
+        })
+    }
+
     fn into_row(self, model: &Model, i: usize, values: Coefficients) -> Result<Row, Error> {
         let (name, row) = (&model.row_names[i], &model.rows[i]);
         if values.is_certain() {
@@ -107,24 +117,28 @@ pub(super) fn changes(
     let mut listed: Vec<Listed> = table.positions.iter().copied().zip(0..).collect();
     listed.sort_by_key(|(position, _)| position.row);
     let mut places = vec![0; model.variables.len()];
+    let mut gaps = Vec::new();
+    let by_entry: HashMap<_, _> = table.scenarios.gaps.iter().map(|gap| (gap.index, gap)).collect();
     for listed in listed.chunk_by(|one, next| one.0.row == next.0.row) {
         let overlay = Overlay::new(model, table, listed, &mut places);
         size += overlay.own.len();
-        let values = match &table.scenarios {
+        let values = match &table.scenarios.names {
             None => overlay.intervals(&mut outside)?,
             Some(names) => {
                 check_size(size, names.len())?;
                 from_scenarios((0..names.len()).map(|k| overlay.layer(k)).collect())?
             }
         };
+        if !values.is_certain() {
+            gaps.extend(overlay.gaps(&by_entry));
+        }
         match overlay.row {
             None => changes.objective = Some(values),
             Some(i) => changes.rows.push((i, overlay.into_row(model, i, values)?)),
         }
     }
     notices.extend(outside_notice(model, &outside));
-    let (scenario_names, probabilities) = (table.scenarios.clone(), table.probabilities.clone());
-    Ok(Changes { scenario_names, probabilities, ..changes })
+    Ok(Changes { scenarios: Scenarios { gaps, ..table.scenarios.clone() }, ..changes })
 }
 
 /// The notice of the model's values that their intervals exclude.

@@ -9,7 +9,10 @@ use super::subject::Subject;
 use crate::error::{listed, quoted, refuse};
 use crate::hash::IndexSet;
 use crate::names::nearest;
-use crate::table::{Body, Gaps, Grid, Header, LOWER_WORDS, Labels, Layout, UPPER_WORDS, is_word};
+use crate::table::{
+    Body, Extras, Gaps, Grid, Header, LOWER_WORDS, Layout, Scenarios, UPPER_WORDS, is_word,
+};
+use crate::tolerances::SLIP_LIKENESS;
 use crate::{Error, ReadOptions};
 
 /// The first row with the most known names.
@@ -35,6 +38,7 @@ struct Columns {
     /// By variable or parameter.
     named: IndexMap<usize, usize>,
     label: Option<usize>,
+    probability: Option<usize>,
 }
 
 impl Columns {
@@ -48,8 +52,11 @@ impl Columns {
         let cell = |column| header.grid.cell(header.row, column);
         let by_index = (0..header.len()).all(|column| known.peek(cell(column), false).is_none());
         let mut label = header.optional(&options.headers.scenario, &[])?;
+        let probability = header.probability()?.filter(|&c| known.exact(cell(c)).is_none());
         let (mut named, mut others) = (IndexMap::new(), Vec::new());
-        for column in (0..header.len()).filter(|&column| Some(column) != label) {
+        for column in
+            (0..header.len()).filter(|&column| ![label, probability].contains(&Some(column)))
+        {
             match known.find(cell(column), by_index) {
                 Some(j) => {
                     if let Some(first) = named.insert(j, column) {
@@ -66,7 +73,8 @@ impl Columns {
         let mut misses = Misses::default();
         for column in others {
             let (name, numeric) = (header.name(column), header.has_numbers(column));
-            let is_slip = || nearest(name, unlisted()).is_some_and(|(_, likeness)| likeness > 0.6);
+            let is_slip =
+                || nearest(name, unlisted()).is_some_and(|(_, likeness)| likeness > SLIP_LIKENESS);
             if label.is_none() && (!numeric || (column < first_named && !is_slip())) {
                 label = Some(column);
                 if numeric && !is_word(name, "scenario") {
@@ -81,7 +89,7 @@ impl Columns {
         }
         let advice = "if a column labels the scenarios, say so with --scenario";
         misses.check().map_err(|error| error.advise(advice))?;
-        Ok(Self { named, label })
+        Ok(Self { named, label, probability })
     }
 }
 
@@ -91,10 +99,11 @@ pub(super) fn read(
     options: &ReadOptions,
     notices: &mut Vec<String>,
 ) -> Result<Entries, Error> {
-    let Columns { named, label } = Columns::find(subject, header, options, notices)?;
+    let Columns { named, label, probability } = Columns::find(subject, header, options, notices)?;
     let numbers: Vec<usize> = named.values().copied().collect();
     let layout = Layout { scenario: label, labels: &[], numbers: &numbers, known_names: false };
-    let body = Body::new(header, &layout, options, notices)?;
+    let extras = Extras { numbers: probability.as_slice(), texts: &[] };
+    let body = Body::with_extras(header, &layout, extras, options, notices)?;
     if let Some(column) = label.filter(|_| options.headers.scenario.is_none()) {
         check_labels(subject, &body, column)?;
     }
@@ -102,10 +111,10 @@ pub(super) fn read(
         notices.extend(likely_parameters(subject.model, named.keys().copied()));
     }
     check_size(subject.columns.names().count(), body.rows.len())?;
-    let values = body.numbers(&numbers, Gaps::Refused, notices)?;
+    let values = body.numbers(&numbers, Gaps::among_scenarios(&body), notices)?;
     let of_column = |k| values.iter().skip(k).step_by(numbers.len()).copied();
     Ok(Entries {
-        scenarios: Some(scenario_names(&body, label)?),
+        scenarios: Scenarios::of_lines(&body, label, probability)?,
         positions: named.keys().map(|&j| Position { row: None, column: Some(j) }).collect(),
         values: (0..numbers.len()).flat_map(of_column).collect(),
         ..Entries::default()
@@ -148,18 +157,4 @@ fn check_labels(subject: &Subject, body: &Body, column: usize) -> Result<(), Err
         "these lines are labelled like {meaning}; list those under `{names},lower,upper`, or head \
          this column `scenario` if each line is a scenario"
     )
-}
-
-/// Each row's label, or its line if the table has none. A label that repeats gets its line too.
-fn scenario_names(body: &Body, label: Option<usize>) -> Result<Vec<String>, Error> {
-    let rows = 0..body.rows.len();
-    let Some(column) = label else { return Ok(rows.map(|index| body.line(index)).collect()) };
-    let labels = Labels::read(body, column)?;
-    let mut counts = vec![0; labels.len()];
-    labels.ids.iter().for_each(|&id| counts[id] += 1);
-    let name = |(index, &id): (usize, &usize)| match counts[id] {
-        1 => labels.name(id).to_owned(),
-        _ => format!("{} ({})", labels.name(id), body.line(index)),
-    };
-    Ok(labels.ids.iter().enumerate().map(name).collect())
 }

@@ -3,6 +3,7 @@
 mod json;
 mod marks;
 mod route;
+mod staged;
 mod table;
 
 use std::path::Path;
@@ -36,14 +37,17 @@ pub fn read_plan(
 ) -> Result<LoadedPlan, Error> {
     let mut notices = Vec::new();
     let plan = reading(path, &mut notices, |notices| {
-        let values = match Content::read(path, options.encoding, notices)? {
+        let (mut values, rule) = match Content::read(path, options.encoding, notices)? {
             Content::Json(_) if options.plan_sheet.is_some() => {
                 refuse!("--plan-sheet does not apply to JSON")
             }
-            Content::Json(text) => json::read(&text, instance, notices)?,
-            content => table::read(content, instance, options, notices)?,
+            Content::Json(text) => {
+                (json::read(&text, instance, notices)?, staged::rule(&text, instance)?)
+            }
+            content => (table::read(content, instance, options, notices)?, None),
         };
-        Ok(complete(values, instance, notices))
+        staged::leave_open(&mut values, instance, notices);
+        Ok(staged::finish(complete(values, instance, notices), rule, instance, notices))
     })?;
     Ok(LoadedPlan { plan, notices })
 }

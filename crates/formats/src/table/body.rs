@@ -128,7 +128,7 @@ impl<'t> Body<'t> {
     }
 
     /// The same where the meaning of a gap depends on the column.
-    pub(super) fn numbers_with(
+    pub(crate) fn numbers_with(
         &self,
         columns: &[usize],
         gaps: impl Fn(usize) -> Gaps,

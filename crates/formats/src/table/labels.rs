@@ -120,7 +120,9 @@ pub(crate) fn with_scenario_names(
     instance: Instance,
     names: Option<Vec<String>>,
 ) -> Result<Instance, Error> {
-    let fit = |names: &Vec<String>| instance.kind() == Kind::Scenarios || names.len() == 1;
+    let fit = |names: &Vec<String>| {
+        (instance.kind() != Kind::Certain && instance.scenario_count() > 0) || names.len() == 1
+    };
     match names.filter(fit) {
         Some(names) => Ok(instance.with_scenario_names(names)?),
         None => Ok(instance),

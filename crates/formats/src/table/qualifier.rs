@@ -129,6 +129,33 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
+    /// The estimate of a table whose headers are just such words, in the columns that are not `taken`.
+    /// There `low` and `high` are ends too, and columns with other words play no part.
+    pub(crate) fn headed<'a>(
+        headers: impl Iterator<Item = &'a str>,
+        taken: &[usize],
+    ) -> Option<Self> {
+        let firm = |word| {
+            if let Qualifier::Lower { .. } = word { Qualifier::Lower { firm: true } } else { word }
+        };
+        let words = headers.enumerate().filter(|(column, _)| !taken.contains(column));
+        let mut words: Vec<_> =
+            words.map(|(c, header)| (c, Qualifier::of(header).map(firm))).collect();
+        words.retain(|(_, word)| word.is_some());
+        Self::among(&words).or_else(|| {
+            let ends = |(a, b): (Qualifier, Qualifier)| {
+                (a, b) == (Qualifier::Worst, Qualifier::Best)
+                    || (b, a) == (Qualifier::Worst, Qualifier::Best)
+            };
+            let [(first, a), (second, b)] = words[..] else { return None };
+            a.zip(b).is_some_and(ends).then_some(Self {
+                ends: [first, second],
+                typical: None,
+                is_ordered: false,
+            })
+        })
+    }
+
     /// The estimate that these columns make, if all of them are part of it or are statistics that
     /// come with it. Each has its qualifier, or none for a word that is not known.
     pub(super) fn among(columns: &[(usize, Option<Qualifier>)]) -> Option<Self> {

@@ -164,7 +164,7 @@ impl Scenarios {
     /// Tells `instance` all that is known of its scenarios, unless they were all alike.
     pub(crate) fn describe(self, instance: Instance) -> Result<Instance, Error> {
         let instance = with_scenario_names(instance, self.names)?;
-        if instance.kind() != Kind::Scenarios {
+        if instance.kind() == Kind::Certain || instance.scenario_count() == 0 {
             return Ok(instance);
         }
         let instance = instance.with_gaps(self.gaps)?;

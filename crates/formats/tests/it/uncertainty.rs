@@ -86,6 +86,51 @@ fn names_match_what_modelling_tools_made_of_them() {
 }
 
 #[test]
+fn ends_may_have_other_words() {
+    for (headers, line) in [
+        ("worst case,typical,best case", "9,2,1"),
+        ("low,base,high,note", "1,2,9,x"),
+        ("P10,P50,P90", "1,2,9"),
+    ] {
+        let read =
+            with_table(format!("row,column,{headers}\nland,corn,{line}"), "").unwrap().instance;
+        let land = read.rows()[0].coefficients();
+        assert_eq!((land.range(0), land.nominal()[0]), ((1.0, 9.0), 2.0), "{headers}");
+    }
+}
+
+#[test]
+fn probabilities_weight_the_nominal_values() {
+    let long = "scenario,probability,row,column,value\nwet,0.25,gain,corn,2\ndry,0.75,gain,corn,6";
+    for table in [long, "Probability,season,corn\n25%,wet,2\n75%,dry,6"] {
+        let read = with_table(table, "").unwrap().instance;
+        assert_eq!(read.probabilities().unwrap(), [0.25, 0.75]);
+        assert_eq!(read.objective().nominal(), [5.0, 4.0]);
+    }
+    assert_refused(with_table(long.replace("0.75", "0.5"), ""), "sum to 0.75");
+}
+
+#[test]
+fn gaps_are_settled_as_the_flag_says() {
+    let table = "scenario,row,column,value\na,land,RHS,8\nb,land,RHS,\nc,land,RHS,12\n\
+                 a,land,corn,3\nb,land,corn,2\nc,land,corn,n/a\na,land,beans,5";
+    let land = |missing: &str| {
+        let read = with_table(table, &format!("--missing {missing}")).unwrap().instance;
+        read.rows()[0].coefficients().scenario(usize::from(missing != "drop")).to_vec()
+    };
+    assert_eq!([land("mean"), land("worst")], [[2.0, 2.0, 0.0], [2.0, 2.0, -2.0]]);
+    assert_eq!(land("drop"), [3.0, 5.0]);
+    let worst = with_table(table, "--missing worst").unwrap().instance;
+    assert_eq!(worst.rows()[0].coefficients().scenario(2), [3.0, 2.0, 2.0]);
+    let later = worst.with_scenarios_only(&[1, 2]).unwrap();
+    assert_eq!(later.rows()[0].coefficients().scenarios().unwrap(), [[2.0, 2.0, 2.0]; 2]);
+    assert_refused(with_table(table, ""), "line 3 … --missing");
+    assert_refused(with_table(table.replace("land", "band"), "--missing worst"), "no worst value");
+    let gains = with_table("day,corn\na,2\nb,\nc,6", "--missing worst").unwrap().instance;
+    assert_eq!(gains.objective().scenario(1), [2.0, 4.0]);
+}
+
+#[test]
 fn scenarios_keep_what_they_leave_out() {
     let table = "Scenario;Row;Column;Value\nwet;land;corn;1,5\ndry;land;rhs;8\nwet;mix;RHS;2\ndry;mix;RHS;2";
     let read = with_table(table, "").unwrap().instance;

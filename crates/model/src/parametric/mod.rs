@@ -157,6 +157,7 @@ impl Instance {
     fn naming_scenarios(&self, mut other: Self) -> Self {
         other.scenario_names.clone_from(&self.scenario_names);
         other.probabilities.clone_from(&self.probabilities);
+        other.gaps.clone_from(&self.gaps);
         other
     }
 

@@ -8,6 +8,7 @@ mod guides;
 mod limits;
 mod origins;
 mod recommendation;
+mod stages;
 mod validation;
 
 use maud::{Markup, html};
@@ -28,6 +29,7 @@ pub(crate) fn report(view: &View, title: &str) -> String {
         p.faint { (view.outline()) "." }
         (recommendation::section(view))
         (choice::section(view, roles.as_ref()))
+        (stages::section(view))
         (limits::section(view))
         @for (framework, _) in FRAMEWORKS {
             @if let Some(figure) = figure(view, framework) {

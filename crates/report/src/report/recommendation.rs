@@ -46,6 +46,7 @@ fn recommended(view: &View, advice: &Recommendation, group: &Group) -> Markup {
             } "."
         }
         (contents(view, group))
+        (super::stages::later(view, group))
         @if let Some(warning) = &advice.warning { div.caveats { p { (sentence(warning)) } } }
         (figures(view, advice, group))
         (limits::of_plan(view, group))

@@ -2,6 +2,7 @@
 
 mod advice;
 mod deadline;
+mod stages;
 mod text;
 
 use std::path::PathBuf;

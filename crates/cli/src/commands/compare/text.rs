@@ -6,7 +6,7 @@ use itertools::{Itertools, chain};
 use robopt_evaluation::{Comparison, Compromise, Names, PlanResult, PlanView, Quality, Skipped};
 use robopt_model::Sense;
 
-use super::advice;
+use super::{advice, stages};
 use crate::layout::{Field, by_fields, lines, paragraphs, percent, short_number};
 
 /// A plan is spelled out up to about this many characters.
@@ -21,8 +21,10 @@ pub(super) fn describe(comparison: &Comparison) -> String {
         scores(comparison),
         advice::statistics(comparison),
         plans(comparison),
+        stages::worth(comparison),
         lines(remarks(comparison)),
         advice::recommendation(comparison, words),
+        stages::rule(comparison).unwrap_or_default(),
     ])
 }
 

@@ -38,7 +38,8 @@ impl Listed {
         table: &Entries,
         notices: &mut Vec<String>,
     ) -> Result<(Parameters, Vec<Term>), Error> {
-        let own = self.take_values(model);
+        let own = model.values_at(&self.positions.iter().copied().collect::<Vec<_>>());
+        self.clear(model);
         let entries: HashMap<Position, usize> = table.positions.iter().copied().zip(0..).collect();
         let entries: Vec<_> = self.positions.iter().map(|position| entries.get(position)).collect();
         let layer = |k: usize| -> Vec<f64> {
@@ -46,7 +47,7 @@ impl Listed {
             entries.iter().zip(&own).map(|(entry, &own)| given(entry).unwrap_or(own)).collect()
         };
         let names = self.names.iter().cloned().collect();
-        let parameters = match &table.scenarios {
+        let parameters = match &table.scenarios.names {
             Some(all) => Parameters::scenarios(names, (0..all.len()).map(layer).collect())?,
             None => {
                 let (set, mut nominal) =
@@ -66,25 +67,19 @@ impl Listed {
         Ok((parameters, self.positions.iter().enumerate().map(term).collect()))
     }
 
-    /// Sets each listed number of the model to 0, and returns what they were.
-    fn take_values(&self, model: &mut Model) -> Vec<f64> {
-        let mut own = vec![0.0; self.positions.len()];
-        let mut take = |row, column, value: &mut f64| {
-            let p = self.positions.get_index_of(&Position { row, column })?;
-            own[p] = std::mem::take(value);
-            Some(own[p])
-        };
-        for (j, cost) in model.objective.iter_mut().enumerate() {
-            take(None, Some(j), cost);
-        }
+    /// Sets each listed number of the model to 0.
+    fn clear(&self, model: &mut Model) {
+        let is_listed = |row, column| self.positions.contains(&Position { row, column });
+        let costs = model.objective.iter_mut().enumerate();
+        costs.filter(|(j, _)| is_listed(None, Some(*j))).for_each(|(_, cost)| *cost = 0.0);
         for (i, row) in model.rows.iter_mut().enumerate() {
-            for (&j, value) in row.columns.iter().zip(&mut row.values) {
-                take(Some(i), Some(j), value);
-            }
-            if let Some(rhs) = take(Some(i), None, &mut row.rhs) {
-                (row.lower, row.upper) = (row.lower - rhs, row.upper - rhs);
+            let values = row.columns.iter().zip(&mut row.values);
+            values
+                .filter(|(j, _)| is_listed(Some(i), Some(**j)))
+                .for_each(|(_, value)| *value = 0.0);
+            if is_listed(Some(i), None) {
+                (row.lower, row.upper, row.rhs) = (row.lower - row.rhs, row.upper - row.rhs, 0.0);
             }
         }
-        own
     }
 }

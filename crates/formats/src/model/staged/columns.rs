@@ -16,7 +16,7 @@ pub(in crate::model) struct Columns {
     pub(super) bounds: Vec<Variable>,
     /// The rows that hold only parameters, with their names.
     pub(super) polytope: Vec<(String, Constraint)>,
-    pub(super) terms: Vec<Term>,
+    pub(in crate::model) terms: Vec<Term>,
 }
 
 /// What a column of the file becomes, with its index among its kind.

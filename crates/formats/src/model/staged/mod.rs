@@ -13,6 +13,7 @@ use super::entries::{Entries, check_size};
 use super::subject::Subject;
 use super::{Changes, Model};
 use crate::error::listed;
+use crate::table::Scenarios;
 use crate::{Error, ReadOptions};
 
 /// The patterns in the values of a flag. A comma separates them, unless it is within brackets.
@@ -40,8 +41,8 @@ pub(super) struct Parts {
     terms: Vec<Term>,
     /// Which coefficient each parameter is, if they come from an ordinary table.
     pub(super) listed: Listed,
-    scenario_names: Option<Vec<String>>,
-    probabilities: Option<Vec<f64>>,
+    /// Their gaps are counted by parameter.
+    scenarios: Scenarios,
 }
 
 impl Model {
@@ -71,8 +72,12 @@ impl Model {
         let rows = self.rows.iter().zip(is_uncertain).filter(|(_, is_uncertain)| *is_uncertain);
         let size: usize = rows.map(|(row, _)| row.columns.len()).sum();
         check_size(size + terms.len(), table.width())?;
-        let Entries { scenarios: scenario_names, probabilities, .. } = table;
-        Ok(Parts { base, parameters, terms, listed: own, scenario_names, probabilities })
+        let Entries { mut scenarios, positions, .. } = table;
+        for gap in &mut scenarios.gaps {
+            let position = positions[gap.index];
+            gap.index = own.positions.get_index_of(&position).or(position.column).unwrap_or(0);
+        }
+        Ok(Parts { base, parameters, terms, listed: own, scenarios })
     }
 }
 
@@ -100,14 +105,14 @@ impl Parts {
         options: &ReadOptions,
         table_notices: &mut Vec<String>,
     ) -> Result<Instance, Error> {
-        let Self { mut base, parameters, mut terms, listed, scenario_names, probabilities } = self;
+        let Self { mut base, parameters, mut terms, listed, scenarios } = self;
         let (parameters, stages) =
             timetable::read(&base, parameters, &listed, options, table_notices)?;
         terms.retain(|term| !base.absorbs(term, &parameters, &stages));
         let instance = base.build(sense, Changes::default())?;
         let instance =
             instance.with_parameters(parameters, terms, Stages::new(stages).with_policy(policy))?;
-        super::with_scenarios(instance, scenario_names, probabilities)
+        scenarios.describe(instance)
     }
 }
 

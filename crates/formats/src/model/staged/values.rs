@@ -23,7 +23,7 @@ impl Columns {
             position.column.into_iter().for_each(|p| entries[p] = Some(entry));
         }
         let given = |p: usize, k: usize| table.value(entries[p]?, k);
-        match &table.scenarios {
+        match &table.scenarios.names {
             Some(names) => self.scenarios(names, given, notices),
             None => self.intervals(given, notices),
         }
