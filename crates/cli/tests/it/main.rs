@@ -1,8 +1,8 @@
 //! Runs the `robopt` program as its users do.
 
 mod compare;
-#[cfg(unix)]
 mod concepts;
+#[cfg(unix)]
 mod documented;
 mod export;
 #[cfg(unix)]

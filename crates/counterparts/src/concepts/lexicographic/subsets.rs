@@ -8,13 +8,15 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use robopt_methods::Halt;
-use robopt_model::{Limits, Stop};
+use robopt_methods::{Found, Halt};
+use robopt_model::{Error, Limits, Stop};
 
-use super::ideal::IdealCurve;
+use super::ideal::{IdealCurve, Rank};
 use crate::concepts::greatest;
 use crate::concepts::guarded::mixture;
-use crate::context::{Context, Values};
+use crate::context::{Context, Method, Values};
+use crate::dense;
+use crate::line::Line;
 use crate::min_max::MinMax;
 use crate::optima::Optimum;
 
@@ -36,7 +38,9 @@ pub(super) fn prove(
     // The worst rank comes first, as it is the strict optimum and takes one solve.
     let ranks = || [count - 1].into_iter().chain(0..count - 1);
     ranks().try_for_each(|rank| search.descend(rank))?;
-    ranks().try_for_each(|rank| search.branch(rank))
+    // A first pass, with one short try at each subset, gives every rank a close bound.
+    ranks().try_for_each(|rank| search.branch(rank, false))?;
+    ranks().try_for_each(|rank| search.branch(rank, true))
 }
 
 struct Search<'a> {
@@ -77,7 +81,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn branch(&mut self, rank: usize) -> Result<(), Halt> {
+    fn branch(&mut self, rank: usize, exactly: bool) -> Result<(), Halt> {
         let count = self.curve.ranks.len();
         let mut open = vec![(Vec::new(), Vec::new())];
         let mut least = f64::INFINITY;
@@ -89,7 +93,7 @@ impl Search<'_> {
                 kept = (0..count).filter(|k| !dropped.contains(k)).collect();
             }
             let is_leaf = kept.len() == rank + 1;
-            let solved = self.solve(&kept, rank, is_leaf)?;
+            let solved = self.solve(&kept, rank, is_leaf && exactly)?;
             if is_leaf || solved.bound >= self.curve.ranks[rank].cutoff {
                 least = least.min(solved.bound);
                 continue;
@@ -118,14 +122,16 @@ impl Search<'_> {
             let work = FIRST_TRY.max(tried.saturating_mul(8));
             let work = work.min(self.limits.work().unwrap_or(u64::MAX));
             self.spend(work)?;
-            let mut job = MinMax::strict(self.context);
-            job.lines = kept.iter().map(|&k| job.lines[k]).collect();
-            let start = [(*self.curve.ranks[rank].plan).clone()];
-            let outcome = greatest::minimise(job, &start, &self.limits.clone().with_work(work))?;
-            solved.bound = solved.bound.max(outcome.bound.unwrap_or(f64::NEG_INFINITY));
-            solved.tried = (!matches!(outcome.stop, Stop::Proof | Stop::Numerical)).then_some(work);
-            if let Some(solution) = outcome.solution {
-                solved.costs = self.curve.offer(self.context, solution.plan);
+            let found = self.search(kept, rank, &self.limits.clone().with_work(work))?;
+            solved.bound = solved.bound.max(found.bound.unwrap_or(f64::NEG_INFINITY));
+            solved.tried = match (found.stop, &found.plan) {
+                (Stop::Proof, Some(_)) | (Stop::Numerical, _) => None,
+                // It may yet matter to a rank with a higher cutoff.
+                (Stop::Proof, None) => Some(tried),
+                _ => Some(work),
+            };
+            if let Some(plan) = found.plan {
+                solved.costs = self.curve.offer(self.context, plan);
             }
         }
         if self.solved.len() * self.curve.ranks.len() > MOST_REMEMBERED {
@@ -133,6 +139,26 @@ impl Search<'_> {
         }
         self.solved.insert(kept.to_vec(), solved.clone());
         Ok(solved)
+    }
+
+    /// Searches for the strict optimum over a subset. The dense search looks below the cutoff alone.
+    fn search(&self, kept: &[usize], rank: usize, limits: &Limits) -> Result<Found, Error> {
+        let (context, Rank { plan, cutoff, .. }) = (self.context, &self.curve.ranks[rank]);
+        let all = MinMax::strict(context).lines;
+        let lines = kept.iter().map(|&k| all[k]).collect_vec();
+        if context.method == Method::Auto {
+            let caps = lines.iter().map(|it| Line { shift: it.shift + cutoff, scale: 0.0, ..*it });
+            let capped = MinMax { context, lines: lines.iter().copied().chain(caps).collect() };
+            if let Some(found) = dense::min_max(&capped, None, limits)? {
+                let is_empty = found.stop == Stop::Proof && found.plan.is_none();
+                let bound = if is_empty { Some(*cutoff) } else { found.bound };
+                return Ok(Found { bound: bound.map(|bound| bound.min(*cutoff)), ..found });
+            }
+        }
+        let outcome = greatest::minimise(MinMax { context, lines }, &[(**plan).clone()], limits)?;
+        let plan = outcome.solution.map(|solution| solution.plan);
+        let stop = if plan.is_some() { outcome.stop } else { Stop::Numerical };
+        Ok(Found::new(stop, plan, outcome.bound, "the strict counterpart"))
     }
 
     /// A first bound, from the subset's own subsets and from the optimum of its mean.

@@ -19,6 +19,8 @@ const MOST_OPTIMA: usize = 2000;
 const LISTING_WORK: u64 = 500_000;
 /// The work that a node is counted as.
 const NODE_WORK: u64 = 10_000;
+/// The most work for choosing among plans that tie.
+const TIE_WORK: u64 = 100_000;
 
 /// The variables that are 1, in rising order.
 type Ones = Vec<usize>;
@@ -83,6 +85,14 @@ pub(super) fn solve(
             }
         }
     }
+    if stop == Stop::Proof {
+        let nearest = root.iter().map(|set| {
+            let each = set.iter().map(|&ones| vec![ones]).collect_vec();
+            let place = distances(&each, &best).into_iter().position_min_by(f64::total_cmp);
+            vec![set[place.unwrap_or(0)]]
+        });
+        best = cheapest_within(context, &nearest.collect_vec(), least, best.clone(), limits)?;
+    }
     let bound = open.iter().map(|node| node.0).fold(least, f64::min);
     Ok(Some(Found::new(stop, Some(best), Some(bound), METHOD)))
 }
@@ -94,21 +104,42 @@ fn search(
     start: &Plan,
     limits: &Limits,
 ) -> Result<Found, Error> {
-    // Where a change takes two flips, all plans are of one size, and those given up are counted.
-    let counts_missing = context.problem.flips_per_change() == 1;
-    let line = |set: &Vec<&Ones>| {
-        let mut form = vec![1.0; context.instance.variables().len()];
-        for (&j, uses) in set.iter().copied().flatten().counts() {
-            form[j] = if counts_missing && uses == set.len() { -1.0 } else { 0.0 };
-        }
-        let shift = -(form.iter().filter(|&&a| a < 0.0).count() as f64);
-        (form, shift)
-    };
-    let (forms, shifts): (Vec<_>, _) = sets.iter().map(line).unzip();
+    let (forms, shifts): (Vec<_>, _) = sets.iter().map(|set| distance_to(context, set)).unzip();
     let shape = Shape::Largest { shifts, scales: vec![1.0; sets.len()] };
     let mut program = Program::new(Sense::Min, forms.iter().map(Vec::as_slice).collect(), shape)?;
     constrain(&mut program, &*context.problem)?;
     Ok(search_from(&program, Some(start), context.seed, limits))
+}
+
+/// Many plans tie. Of those within `changes` of each set, this seeks the best for the nominal data.
+fn cheapest_within(
+    context: &Context,
+    sets: &[Vec<&Ones>],
+    changes: f64,
+    start: Plan,
+    limits: &Limits,
+) -> Result<Plan, Error> {
+    let (instance, shape) =
+        (context.instance, Shape::Largest { shifts: vec![0.0], scales: vec![1.0] });
+    let mut program = Program::new(instance.sense(), vec![instance.objective().nominal()], shape)?;
+    constrain(&mut program, &*context.problem)?;
+    for (form, shift) in sets.iter().map(|set| distance_to(context, set)) {
+        program.constrain(form.into_iter().enumerate(), f64::NEG_INFINITY, shift + changes)?;
+    }
+    let limits = limits.share(0.5).with_work(TIE_WORK);
+    Ok(search_from(&program, Some(&start), context.seed, &limits).plan.unwrap_or(start))
+}
+
+/// A form and a shift whose difference is at most the distance to any plan of `set`.
+fn distance_to(context: &Context, set: &[&Ones]) -> (Vec<f64>, f64) {
+    // Where a change takes two flips, all plans are of one size, and those given up are counted.
+    let counts_missing = context.problem.flips_per_change() == 1;
+    let mut form = vec![1.0; context.instance.variables().len()];
+    for (&j, uses) in set.iter().copied().flatten().counts() {
+        form[j] = if counts_missing && uses == set.len() { -1.0 } else { 0.0 };
+    }
+    let shift = -(form.iter().filter(|&&a| a < 0.0).count() as f64);
+    (form, shift)
 }
 
 /// Every plan that costs at most `ceiling` in a case, unless they are too many or too hard to list.
