@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use robopt_methods::{Found, Halt};
 use robopt_model::{
-    Concept, Criterion, Error, Instance, Limits, Oracle, Outcome, Plan, Scenario, Solution, Solver,
-    Status, Stop, Structure,
+    Concept, Criterion, Error, Instance, Kind, Limits, Oracle, Outcome, Plan, Region, Scenario,
+    Solution, Solver, Status, Stop, Structure,
 };
+use robopt_stages::StageSolver;
 
 use crate::concepts::{self, TradeOff};
 use crate::context::{Context, Method, Values};
@@ -19,18 +20,21 @@ use crate::{diagnosis, driver};
 /// Keep one engine for all solves of an instance: it remembers the optimum of each scenario.
 pub struct Engine<'a> {
     context: Context<'a>,
+    /// The solver of an instance that has parameters.
+    staged: Option<StageSolver<'a>>,
 }
 
 impl<'a> Engine<'a> {
     /// An engine with [`Method::Auto`] and the seed 0.
     pub fn new(instance: &'a Instance) -> Self {
-        Self { context: Context::new(instance) }
+        Self { context: Context::new(instance), staged: StageSolver::new(instance) }
     }
 
     /// Chooses how concepts are solved.
     #[must_use]
     pub fn with_method(mut self, method: Method) -> Self {
         self.context.method = method;
+        self.staged = self.staged.map(|staged| staged.with_decomposition(method == Method::Auto));
         self
     }
 
@@ -39,6 +43,15 @@ impl<'a> Engine<'a> {
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.context.seed = seed;
         self
+    }
+
+    /// The solver that takes over, unless an ordinary instance says all that there is to say. Under a
+    /// budget none does if it has scenarios, since the budget is on the parameters.
+    fn staged(&self, concept: Option<Concept>) -> Option<&StageSolver<'a>> {
+        self.staged.as_ref().filter(|_| match self.context.instance.kind() {
+            Kind::Scenarios => matches!(concept, Some(Concept::Budget(_))),
+            kind => kind == Kind::Parametric,
+        })
     }
 
     fn check_length(&self, plan: &Plan) -> Result<(), Error> {
@@ -91,7 +104,17 @@ impl Oracle for Engine<'_> {
     }
 
     fn best(&self, scenario: &Scenario, limits: &Limits) -> Result<Outcome, Error> {
-        self.solve_known(scenario, |values| self.context.minimise(values, limits))
+        match self.staged(None) {
+            Some(staged) => staged.best(scenario, limits),
+            None => self.solve_known(scenario, |values| self.context.minimise(values, limits)),
+        }
+    }
+
+    fn respond(&self, plan: &Plan, scenario: &Scenario, limits: &Limits) -> Result<Outcome, Error> {
+        match self.staged(None) {
+            Some(staged) => staged.respond(plan, scenario, limits),
+            None => self.instance().outcome_in(plan, scenario),
+        }
     }
 
     fn recover(
@@ -101,6 +124,9 @@ impl Oracle for Engine<'_> {
         changes: usize,
         limits: &Limits,
     ) -> Result<Outcome, Error> {
+        if let Some(staged) = self.staged(None) {
+            return staged.recover(scenario, plan, changes, limits);
+        }
         self.check_length(plan)?;
         self.solve_known(scenario, |values| self.context.recover(values, plan, changes, limits))
     }
@@ -117,6 +143,9 @@ impl Solver for Engine<'_> {
         starts: &[Plan],
         limits: &Limits,
     ) -> Result<Outcome, Error> {
+        if let Some(staged) = self.staged(Some(concept)) {
+            return staged.solve_from(concept, starts, limits);
+        }
         starts.iter().try_for_each(|plan| self.check_length(plan))?;
         let (started, context) = (Instant::now(), &self.context);
         let mut outcome = match concepts::goal(context, concept, limits) {
@@ -144,6 +173,9 @@ impl Solver for Engine<'_> {
         plans: &[Plan],
         limits: &Limits,
     ) -> Result<Vec<Option<Solution>>, Error> {
+        if let Some(staged) = self.staged(Some(concept)) {
+            return staged.assess(concept, plans, limits);
+        }
         let goal = match concepts::goal(&self.context, concept, limits) {
             Ok(goal) => goal,
             Err(Halt::Stopped(_)) => return Ok(vec![None; plans.len()]),
@@ -163,10 +195,23 @@ impl Solver for Engine<'_> {
     }
 
     fn ideal_curve(&self, limits: &Limits) -> Result<Option<Vec<Outcome>>, Error> {
-        concepts::ideal_curve(&self.context, limits)
+        match self.staged(None) {
+            Some(staged) => staged.ideal_curve(limits),
+            None => concepts::ideal_curve(&self.context, limits),
+        }
+    }
+
+    fn worst(&self, plan: &Plan, region: Region, limits: &Limits) -> Result<Outcome, Error> {
+        match self.staged(None) {
+            Some(staged) => staged.worst(plan, region, limits),
+            None => self.instance().outcome_over(plan, region),
+        }
     }
 
     fn trade_off(&self, criterion: Criterion, cap: f64, limits: &Limits) -> Result<Outcome, Error> {
+        if let Some(staged) = self.staged(None) {
+            return staged.trade_off(criterion, cap, limits);
+        }
         let started = Instant::now();
         let goal = TradeOff::new(&self.context, criterion, cap)?;
         Ok(timed(driver::run(&goal, self.instance().sense(), limits)?, started))
@@ -207,7 +252,11 @@ pub fn counterpart(
     concept: Concept,
     limits: &Limits,
 ) -> Result<Instance, Error> {
-    let context = Context::new(instance);
+    let engine = Engine::new(instance);
+    if let Some(staged) = engine.staged(Some(concept)) {
+        return staged.counterpart(concept, limits);
+    }
+    let context = engine.context;
     let program = concepts::goal(&context, concept, limits)
         .and_then(|goal| Ok(goal.formulate(Form::Export, None)?.program));
     match program {

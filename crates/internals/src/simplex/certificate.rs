@@ -11,6 +11,9 @@ const RESIDUAL: f64 = 1e-8;
 /// The cost may lie above the bound by this share of the size of their terms.
 const GAP: f64 = 1e-9;
 
+/// Where those are all 0, rounding may leave this share of the rows' tolerance in a value.
+const DUST: f64 = 1e-2;
+
 /// A sum that is below this share of the size of its terms has cancelled.
 const CANCELLED: f64 = 1e-9;
 
@@ -38,8 +41,8 @@ impl Simplex {
             }
             (row.lower - activity).max(activity - row.upper) <= floor.max(RESIDUAL * largest)
         };
-        let slip =
-            GAP * size + floor * NEGLIGIBLE * self.costs.iter().map(|c| c.abs()).sum::<f64>() / GAP;
+        let largest = self.costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
+        let slip = GAP * size + DUST * floor * largest;
         let proven = (cost - self.bound).abs() <= slip
             && self.rows.iter().zip(&self.variables[width..]).all(holds);
         if proven { Verdict::Optimal } else { Verdict::Unsure }

@@ -78,7 +78,7 @@ pub struct Simplex {
 
 impl Simplex {
     /// The most rows times columns for which a dense tableau is of use.
-    pub const MOST_ENTRIES: usize = 8_000_000;
+    pub const MOST_ENTRIES: usize = 2_000_000;
 
     /// A program over columns with these bounds. All costs are 0 until they are set.
     pub fn new(bounds: &[(f64, f64)], rows: &[Constraint]) -> Self {

@@ -8,6 +8,9 @@ use super::{Place, Simplex, Variable, Verdict, add_multiple};
 /// A bound may be missed by this share of its size.
 const PRIMAL: f64 = 1e-9;
 
+/// A program whose values are all smaller than this is treated as if they were of this size.
+const SMALL: f64 = 1e-3;
+
 /// A reduced cost may have the wrong sign by this share of the largest cost.
 const DUAL: f64 = 1e-12;
 
@@ -97,7 +100,7 @@ impl Simplex {
     pub(super) fn least_tolerance(&self) -> f64 {
         let values = self.basic.iter().map(|&v| self.variables[v].value.abs());
         let largest = values.fold(0.0, f64::max);
-        (NOISE * largest).max(PRIMAL * largest.clamp(PRIMAL, 1.0))
+        (NOISE * largest).max(PRIMAL * largest.clamp(SMALL, 1.0))
     }
 
     /// The line whose variable is furthest outside its bounds, with the bound that it misses.

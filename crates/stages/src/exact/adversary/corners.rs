@@ -1,0 +1,272 @@
+//! The largest value of a convex function over a polytope, by branch and bound on its corners.
+//!
+//! A point is a start plus a share of each of some moves. At a corner every share is 0 or 1, but for
+//! at most one for each row that holds with equality. The search decides move after move which it is.
+//!
+//! If the open shares t sum to at most K, the point v + Σ tₘdₘ is a mixture of v and the points
+//! v + K·dₘ. So f is at most f(v) + Σ tₘ (f(v + K·dₘ) − f(v)) / K there, and the largest value of that
+//! linear function bounds a node (the simplicial bound of Falk and Hoffman 1976).
+
+use itertools::Itertools;
+use robopt_internals::simplex::{Constraint, Simplex, Verdict};
+use robopt_model::Stop;
+
+use super::Worst;
+use crate::recourse::solve_counted;
+use crate::run::{Halt, Meter};
+use crate::set::{Cap, Move, Set};
+use crate::tolerances::NEGLIGIBLE;
+
+/// A convex function of the deviation. It may be infinite.
+pub(crate) type Convex<'a> = &'a mut dyn FnMut(&[f64]) -> Result<f64, Halt>;
+
+/// The moves of a set whose corners can be worst.
+pub(crate) struct Corners {
+    pub(super) start: Vec<f64>,
+    pub(super) moves: Vec<Move>,
+    rows: Vec<Constraint>,
+    /// The most shares of a corner that are neither 0 nor 1.
+    most_partial: usize,
+}
+
+impl Corners {
+    /// A move that `is_harmless` never raises the function. It is left out unless a row may need it.
+    pub(crate) fn new(
+        set: &Set,
+        mut is_harmless: impl FnMut(Move) -> Result<bool, Halt>,
+    ) -> Result<Self, Halt> {
+        let mut is_idle = |way: Move| {
+            let mut factors =
+                set.rows.iter().flat_map(|row| row.terms.iter().map(move |term| (row, term)));
+            let makes_room = factors.any(|(row, &(p, a))| {
+                p == way.parameter
+                    && if a * way.length > 0.0 {
+                        row.lower.is_finite()
+                    } else {
+                        row.upper.is_finite()
+                    }
+            });
+            Ok::<_, Halt>(!makes_room && is_harmless(way)?)
+        };
+        let (mut start, mut moves) = (vec![0.0; set.len()], Vec::new());
+        for parameter in set.active() {
+            let (down, up) = set.reach[parameter];
+            if set.cap != Cap::None {
+                for way in set.moves(parameter) {
+                    moves.extend((!is_idle(way)?).then_some(way));
+                }
+            } else if is_idle(Move { parameter, length: -down - up })? {
+                start[parameter] = up;
+            } else {
+                let across = Move { parameter, length: down + up };
+                start[parameter] = -down;
+                moves.extend((!is_idle(across)?).then_some(across));
+            }
+        }
+        let rows = set.lifted_rows(&start, &moves);
+        let is_whole =
+            set.rows.is_empty() && matches!(set.cap, Cap::Budget(gamma) if gamma.fract() == 0.0);
+        Ok(Self { start, moves, most_partial: if is_whole { 0 } else { rows.len() }, rows })
+    }
+
+    /// Roughly how many corners a box or a budget has.
+    pub(super) fn count(&self, cap: Cap) -> f64 {
+        let count = self.moves.len();
+        let most =
+            if let Cap::Budget(gamma) = cap { count.min(gamma.ceil() as usize) } else { count };
+        let choices = (0..most).scan(1.0, |ways, taken| {
+            *ways *= (count - taken) as f64 / (taken + 1) as f64;
+            Some(*ways)
+        });
+        1.0 + choices.sum::<f64>()
+    }
+
+    /// Raises `worst` to the largest value of `function`, and lowers its ceiling.
+    pub(crate) fn search(
+        &self,
+        worst: &mut Worst,
+        function: Convex,
+        meter: &Meter,
+    ) -> Result<(), Halt> {
+        self.walk(worst, function, true, meter)?;
+        worst.ceiling = worst.cost;
+        Ok(())
+    }
+
+    /// Shows every corner to `visit`, some of them more than once.
+    pub(crate) fn list(
+        &self,
+        mut visit: impl FnMut(&[f64]) -> Result<(), Halt>,
+        meter: &Meter,
+    ) -> Result<(), Halt> {
+        let mut worst =
+            Worst { cost: 0.0, deviation: Vec::new(), ceiling: f64::INFINITY, size: 0.0 };
+        self.walk(&mut worst, &mut |corner| visit(corner).map(|()| 0.0), false, meter)
+    }
+
+    fn walk(
+        &self,
+        worst: &mut Worst,
+        function: Convex,
+        bounding: bool,
+        meter: &Meter,
+    ) -> Result<(), Halt> {
+        let shares = Simplex::new(&vec![(0.0, 1.0); self.moves.len()], &self.rows);
+        let mut walk =
+            Walk { corners: self, shares, partial: Vec::new(), worst, function, bounding, meter };
+        walk.explore(&self.start, (0..self.moves.len()).collect(), true)
+    }
+}
+
+struct Walk<'a, 'f> {
+    corners: &'a Corners,
+    /// The linear program of the shares, with the bounds of the current node.
+    shares: Simplex,
+    /// The moves that are made in part.
+    partial: Vec<usize>,
+    worst: &'a mut Worst,
+    function: Convex<'f>,
+    bounding: bool,
+    meter: &'a Meter,
+}
+
+impl Walk<'_, '_> {
+    /// Searches the corners that add some of the `open` moves to the whole moves that lead to `point`
+    /// and to the partial ones. It leaves the open moves closed.
+    fn explore(&mut self, point: &[f64], mut open: Vec<usize>, is_root: bool) -> Result<(), Halt> {
+        self.allow(&open, 0.0);
+        let here = self.visit_corners(0, self.partial.len())?.filter(|_| self.partial.is_empty());
+        self.allow(&open, 1.0);
+        let Some((base, slopes)) = self.overestimate(point, &open, here)? else {
+            self.allow(&open, 0.0);
+            return Ok(());
+        };
+        open.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
+        for (rank, &m) in open.iter().enumerate() {
+            let rest = &open[rank + 1..];
+            let bound = self.bound(base, &slopes, &open[rank..])?;
+            if is_root {
+                self.worst.ceiling = self.worst.ceiling.min(bound.max(self.worst.cost));
+            }
+            if !self.is_promising(bound) {
+                break;
+            }
+            let way = self.corners.moves[m];
+            let others = rest
+                .iter()
+                .copied()
+                .filter(|&other| self.corners.moves[other].parameter != way.parameter);
+            let mut others = others.collect_vec();
+            self.allow(rest, 0.0);
+            if self.partial.len() < self.corners.most_partial {
+                self.allow(&others, 1.0);
+                self.partial.push(m);
+                self.explore(point, others.clone(), false)?;
+                self.partial.pop();
+            }
+            self.allow(&others, 1.0);
+            self.shares.set_bounds(m, 1.0, 1.0);
+            let bound = self.bound(base, &slopes, &[&[m], &others[..]].concat())?;
+            if self.is_promising(bound) {
+                if self.corners.most_partial == 0 && bound.is_finite() {
+                    others.retain(|&other| {
+                        self.is_promising(bound - self.shares.reduced_cost(other).max(0.0))
+                    });
+                    self.allow(rest, 0.0);
+                }
+                self.explore(&moved(point, way, 1.0), others, false)?;
+            }
+            self.shares.set_bounds(m, 0.0, 0.0);
+            self.allow(rest, 1.0);
+        }
+        self.allow(&open, 0.0);
+        Ok(())
+    }
+
+    fn is_promising(&self, bound: f64) -> bool {
+        bound > self.worst.threshold()
+    }
+
+    fn allow(&mut self, moves: &[usize], most: f64) {
+        moves.iter().for_each(|&m| self.shares.set_bounds(m, 0.0, most));
+    }
+
+    /// The largest value of a linear function of the shares, or `None` if the node is empty.
+    fn largest(&mut self, slopes: impl Iterator<Item = (usize, f64)>) -> Result<Option<f64>, Halt> {
+        self.meter.check()?;
+        let mut costs = vec![0.0; self.corners.moves.len()];
+        slopes.for_each(|(m, slope)| costs[m] = -slope);
+        self.shares.set_costs(&costs);
+        match solve_counted(&mut self.shares, self.meter) {
+            Verdict::Optimal => Ok(Some(-self.shares.bound())),
+            Verdict::Infeasible => Ok(None),
+            Verdict::Unsure => Err(Halt::Stopped(Stop::Numerical)),
+        }
+    }
+
+    /// The bound of the node in which these moves and the partial ones can be made.
+    fn bound(&mut self, base: f64, slopes: &[f64], moves: &[usize]) -> Result<f64, Halt> {
+        let terms = moves.iter().chain(&self.partial).map(|&m| (m, slopes[m])).collect_vec();
+        let is_finite = base.is_finite() && terms.iter().all(|term| term.1.is_finite());
+        let largest = self.largest(terms.into_iter().filter(|_| is_finite))?;
+        Ok(largest
+            .map_or(f64::NEG_INFINITY, |most| if is_finite { base + most } else { f64::INFINITY }))
+    }
+
+    /// A linear function of the shares that is nowhere in the node below the convex one: its value at
+    /// `point`, and each move's slope. There is none if no open move can be made.
+    fn overestimate(
+        &mut self,
+        point: &[f64],
+        open: &[usize],
+        here: Option<f64>,
+    ) -> Result<Option<(f64, Vec<f64>)>, Halt> {
+        let free = open.iter().chain(&self.partial).copied().collect_vec();
+        let reach =
+            if open.is_empty() { None } else { self.largest(free.iter().map(|&m| (m, 1.0)))? };
+        let Some(reach) = reach.filter(|&reach| reach > NEGLIGIBLE) else { return Ok(None) };
+        let mut slopes = vec![f64::INFINITY; self.corners.moves.len()];
+        // So few moves have hardly more corners than their bound would take values.
+        if !self.bounding || open.len() <= 2 {
+            return Ok(Some((f64::INFINITY, slopes)));
+        }
+        let base = here.map_or_else(|| (self.function)(point), Ok)?;
+        for m in free.into_iter().filter(|_| base.is_finite()) {
+            slopes[m] =
+                ((self.function)(&moved(point, self.corners.moves[m], reach))? - base) / reach;
+        }
+        Ok(Some((base, slopes)))
+    }
+
+    /// Values each point at which `count` more rows, from row `first` on, hold with equality.
+    /// Returns the value if that is one point.
+    fn visit_corners(&mut self, first: usize, count: usize) -> Result<Option<f64>, Halt> {
+        if self.largest(std::iter::empty())?.is_none() {
+            return Ok(None);
+        }
+        if count == 0 {
+            let mut corner = self.corners.start.clone();
+            for (m, way) in self.corners.moves.iter().enumerate() {
+                corner[way.parameter] += way.length * self.shares.value(m);
+            }
+            let value = (self.function)(&corner)?;
+            self.worst.offer(value, &corner);
+            return Ok(Some(value));
+        }
+        for i in first..(self.corners.rows.len() + 1).saturating_sub(count) {
+            let Constraint { lower, upper, .. } = self.corners.rows[i];
+            for end in [lower, upper].into_iter().filter(|end| end.is_finite()).dedup() {
+                self.shares.set_ends(i, end, end);
+                self.visit_corners(i + 1, count - 1)?;
+            }
+            self.shares.set_ends(i, lower, upper);
+        }
+        Ok(None)
+    }
+}
+
+fn moved(point: &[f64], way: Move, share: f64) -> Vec<f64> {
+    let mut point = point.to_vec();
+    point[way.parameter] += share * way.length;
+    point
+}
