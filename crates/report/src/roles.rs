@@ -8,7 +8,9 @@ use crate::view::View;
 
 /// A plan counts as rarely infeasible up to this share of the cases.
 pub(crate) const RARELY: f64 = 0.05;
-/// With more distinct plans than this, only so many are featured.
+/// Up to this many distinct plans are all featured.
+const FEW: usize = 10;
+/// Of more, only so many are.
 const MOST_FEATURED: usize = 8;
 /// A compromise's share of the benefit exceeds its share of the price by at least this.
 const LEAST_BARGAIN: f64 = 0.1;
@@ -102,7 +104,7 @@ fn bargain<'a>(open: &[Candidate<'a>], base: Candidate, safest: Candidate) -> Op
 /// dominates, spread evenly from bold to cautious, and the recommended plan's close rivals.
 pub(crate) fn featured(view: &View) -> Vec<String> {
     let letter = |group: &Group| group.letter.clone();
-    let roles = Roles::new(view).filter(|_| view.groups.len() > MOST_FEATURED);
+    let roles = Roles::new(view).filter(|_| view.groups.len() > FEW);
     let Some(Roles { sound, base, safest, compromise }) = roles else {
         return view.groups.iter().map(letter).collect();
     };

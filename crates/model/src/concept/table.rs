@@ -44,7 +44,9 @@ pub(super) const TABLE: &[Definition] = &[
         )],
         meaning: |at| match at.values[0] {
             0.0 => (NOMINAL.meaning)(at),
-            ..1.0 => format!("{} if one number goes partly wrong", at.best()),
+            ..1.0 => {
+                format!("{} if one number goes {} of the way to its worst", at.best(), at.share())
+            }
             1.0 => format!("{} if any one number goes wrong", at.best()),
             _ => format!("{} if up to {} numbers go wrong at once", at.best(), at.number()),
         },
@@ -60,11 +62,13 @@ pub(super) const TABLE: &[Definition] = &[
             ..parameter("omega", "Ω", "the radius", Domain::Number, &[])
         }],
         meaning: |at| {
-            let how = match at.intervals {
-                true => "if many numbers go partly wrong",
-                false => "across blends of the scenarios",
+            let aim = match at.intervals {
+                true => format!("{} if many numbers go partly wrong", at.best()),
+                false => at
+                    .either("best with a penalty for swings", "safe with a margin for swings")
+                    .into(),
             };
-            format!("{} {how}, at caution {}", at.best(), at.number())
+            format!("{aim}, at caution {}", at.number())
         },
         ..NOMINAL
     },
@@ -234,7 +238,7 @@ pub(super) const TABLE: &[Definition] = &[
         measures: [Measure::Objective, Measure::Share],
         meaning: |at| {
             let aim = at.either("best in the worst case", "least over its limits at worst");
-            format!("{aim}, for up to {} of the best typical value", at.share())
+            format!("{aim}, giving up at most {} of the best typical value", at.share())
         },
         ..NOMINAL
     },

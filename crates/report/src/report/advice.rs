@@ -37,8 +37,7 @@ impl Advice<'_> {
         html! {
             b { "Plan " (chip(base.group)) (claim) }
             @if self.roles.safest.is_none() && has_rivals { ", and no plan here is safer" }
-            @if claim.is_empty() { ": its " } @else { ". Its " }
-            (view.objective()) " is " (view.value(base.nominal))
+            ". " (view.units.heading()) ": " (view.value(base.nominal))
             @if view.varies() {
                 " " (view.nominally()) " and " (view.value(base.worst)) " in the worst case"
             }

@@ -7,12 +7,16 @@ use super::{broken_rule, by_plan, chip};
 use crate::decisions::{Decided, Decision, decisions, places, spread, subject};
 use crate::groups::Group;
 use crate::names::{ARROW, name};
-use crate::page::Column;
+use crate::page::{Column, folded};
 use crate::view::View;
 use crate::words::{capital, count, list, number};
 
-/// The most names in a list or a table. `solutions.csv` has them all.
+/// The most names in a route or a table. `solutions.csv` has them all.
 const MOST_NAMES: usize = 60;
+/// A list with more names than this has the rest folded.
+const MOST_OPEN: usize = 30;
+/// The most names of a list, with those that are folded.
+const MOST_FOLDED: usize = 1000;
 /// The most names in a sentence on how two plans differ.
 const MOST_CHANGES: usize = 8;
 
@@ -59,6 +63,9 @@ pub(super) fn section(view: &View, first: &Group) -> Markup {
 pub(super) fn contents(view: &View, group: &Group) -> Markup {
     let names = &view.comparison.names;
     let mut chosen = decisions(names, &[group.plan()]);
+    if chosen.is_empty() && names.network.is_none() {
+        return html! {};
+    }
     chosen.retain(|(_, decided)| !decided[0].is_nothing());
     if let Some(places) = places(names, group.plan()) {
         let has_names = names.network.as_ref().is_some_and(|network| network.arc_names.is_some());
@@ -66,7 +73,7 @@ pub(super) fn contents(view: &View, group: &Group) -> Markup {
         return html! {
             p.names { span { (route(&places, MOST_NAMES)) } }
             @if has_names { p.note { "Its arcs: " (route(&arcs, MOST_NAMES)) "." } }
-            (rest(chosen.len()))
+            (rest(chosen.len(), MOST_NAMES))
         };
     }
     if view.units.are_shares {
@@ -96,11 +103,19 @@ fn detour(view: &View, group: &Group, other: &Group) -> Option<String> {
 
 /// The first plan's decision on each of these.
 fn choices(view: &View, chosen: &[Decided]) -> Markup {
+    let names = |chosen: &[Decided]| {
+        html! {
+            p.names { @for (subject, decided) in chosen { span { (choice(view, subject, decided[0])) } " " } }
+        }
+    };
+    let (open, more) =
+        chosen[..chosen.len().min(MOST_FOLDED)].split_at(chosen.len().min(MOST_OPEN));
     html! {
-        p.names { @for (subject, decided) in chosen.iter().take(MOST_NAMES) {
-            span { (choice(view, subject, decided[0])) } " "
-        } }
-        (rest(chosen.len()))
+        (names(open))
+        @if !more.is_empty() {
+            @let summary = format!("{} more", number((chosen.len() - open.len()) as f64));
+            (folded(&summary, &html! { (names(more)) (rest(chosen.len(), MOST_FOLDED)) }))
+        }
     }
 }
 
@@ -143,10 +158,10 @@ pub(super) fn changes(view: &View, group: &Group, other: &Group) -> Option<Strin
     (!parts.is_empty()).then_some(parts)
 }
 
-fn rest(total: usize) -> Markup {
+fn rest(total: usize, shown: usize) -> Markup {
     html! {
-        @if total > MOST_NAMES {
-            p.note { "Shown are " (MOST_NAMES) " of " (number(total as f64)) ". All are in solutions.csv." }
+        @if total > shown {
+            p.note { "Shown are " (number(shown as f64)) " of " (number(total as f64)) ". All are in solutions.csv." }
         }
     }
 }
@@ -181,7 +196,7 @@ fn matrix(view: &View) -> Markup {
                     }
                 } } }
             } }
-            (rest(differing.len()))
+            (rest(differing.len(), MOST_NAMES))
         } }
     }
 }
@@ -202,7 +217,7 @@ fn hurt(view: &View, group: &Group) -> Markup {
                 None => "infeasible. ",
             }
         } @else if let Some(worst) = plan.worst.filter(|_| view.varies()) {
-            "In the worst case, the " (view.objective()) " is " (view.value(worst)) ". "
+            (view.units.heading()) " in the worst case: " (view.value(worst)) ". "
         }
         @if let Some(rule) = &plan.breaks {
             "Even with typical numbers, " (broken_rule(view, plan, rule)) "."

@@ -158,7 +158,8 @@ fn standing(view: &View, group: &Group) -> Markup {
         @else if let Some(rival) = view.rival(plan) {
             span.faint { "Dominated by\u{a0}" (rival.letter) }
         } @else if plan.breaks.is_some() && group.has("recoverable") { "Needs later changes" }
-        @else if plan.breaks.is_some() || plan.violation_probability > allowed.or(Some(RARELY)) {
+        @else if plan.breaks.is_some() { span.bad { "Fails with typical numbers" } }
+        @else if plan.violation_probability > allowed.or(Some(RARELY)) {
             span.bad { "Risky" }
         } @else { "Worth\u{a0}a\u{a0}look" }
     }

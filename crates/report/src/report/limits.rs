@@ -50,8 +50,11 @@ pub(super) fn section(view: &View) -> Markup {
 /// The riskiest rows of one plan.
 pub(super) fn of_plan(view: &View, group: &Group) -> Markup {
     let rows = &group.plan().rows;
-    let columns =
-        [Column::text("Limit"), Column::numbers("With typical numbers"), Column::numbers("Risk")];
+    let columns = [
+        Column::text("Limit"),
+        Column::numbers("The plan typically comes to"),
+        Column::numbers("Risk"),
+    ];
     let cells = |row: &RowUse| {
         let (name, limit) = (name(&row.name), limit(row));
         [format!("{name}, {limit}"), number(row.used), overruns(view, row)]

@@ -71,7 +71,7 @@ pub(super) fn section(view: &View) -> Markup {
                  across rows. No plan can score better than the bound."
             }
             @if plans.len() > MOST_ENTRIES {
-                (folded(&format!("All {} and their proofs", count(plans.len(), "solve")), &details))
+                (folded(&format!("All {} entries, and what is proven of them", plans.len()), &details))
             } @else { (details) }
             (skipped(&view.comparison.skipped))
         }

@@ -86,7 +86,7 @@ fn figures(view: &View, advice: &Recommendation, group: &Group) -> Markup {
     } else {
         tiles.extend(plan.nominal.map(|value| (objective, view.value(value))));
     }
-    let never = plan.is_safe() && advice.evidence != Evidence::Validation;
+    let never = plan.is_safe() && advice.evidence == Evidence::Samples;
     let risk = |risk| if never { "never".to_owned() } else { percent(risk) };
     tiles.extend(statistics.risk.map(|share| (capital(view.breach()), risk(share))));
     html! {

@@ -48,10 +48,17 @@ pub(super) fn later(view: &View, group: &Group) -> Markup {
 }
 
 fn rule(group: &Group) -> Markup {
-    let formulas = group.lead.policy.as_ref().map(|rule| rule.formulas()).unwrap_or_default();
+    // Each name is isolated on its own, so that a formula runs from left to right whatever they do.
+    let formulas = group.lead.policy.clone().map_or_else(Vec::new, |mut rule| {
+        for formula in rule.0.values_mut() {
+            formula.terms = formula.terms.iter().map(|(of, &factor)| (name(of), factor)).collect();
+        }
+        rule.0 = rule.0.into_iter().map(|(variable, formula)| (name(&variable), formula)).collect();
+        rule.formulas()
+    });
     let lines = |formulas: &[String]| {
         html! {
-            ul.rule { @for formula in formulas.iter().take(MOST_FORMULAS) { li { (name(formula)) } } }
+            ul.rule { @for formula in formulas.iter().take(MOST_FORMULAS) { li { (formula) } } }
         }
     };
     let (open, rest) = formulas.split_at(formulas.len().min(OPEN_FORMULAS));

@@ -8,7 +8,7 @@ use crate::sample::*;
 fn without_a_recommendation_the_report_opens_with_the_choice() {
     let sentences = [
         "There are 3 distinct plans",
-        "Plan A is best on average. Its profit is 100 on average and 50 in the worst case.",
+        "Plan A is best on average. Profit: 100 on average and 50 in the worst case.",
         "Plan B is the safest. Against A it gives up 10 (10%) on average and gains 20 (40%) in",
         "Plan C is a compromise.",
         "That is 75% of B's protection for 20% of its price.",
@@ -25,8 +25,8 @@ fn only_a_proven_nominal_plan_is_called_best_on_average() {
     let mut unproven = three_plans();
     unproven["plans"][0]["status"] = json!("feasible");
     for (comparison, sentence) in [
-        (knapsack(&plans[..1]), "Plan A: its profit is 90 on average"),
-        (knapsack(&plans), "Plan B is the best of these plans on average. Its profit is 98"),
+        (knapsack(&plans[..1]), "Plan A. Profit: 90 on average"),
+        (knapsack(&plans), "Plan B is the best of these plans on average. Profit: 98"),
         (unproven, "Plan A is the best of these plans on average"),
     ] {
         let words = words(comparison);
@@ -146,6 +146,15 @@ fn values_of_any_size_can_be_drawn() {
             assert_eq!(files.keys().filter(|name| name.ends_with(".svg")).count(), 4);
         }
     }
+}
+
+#[test]
+fn a_long_plan_has_its_rest_folded_and_says_what_is_missing() {
+    let mut comparison = knapsack(&[("nominal", 1, 100.0, 50.0)]);
+    comparison["names"]["items"] = (0..1200).map(|i| format!("item {i}")).collect();
+    comparison["plans"][0]["solution"] = (0..1200).collect();
+    let sentences = ["item 29 1,170 moreitem 30 ", "item 999 Shown are 1,000 of 1,200."];
+    assert_says(&words(comparison), &sentences);
 }
 
 #[test]

@@ -4,4 +4,5 @@ mod figures;
 mod files;
 mod recommendation;
 mod sample;
+mod stages;
 mod statements;

@@ -14,7 +14,7 @@ fn a_typical_value_is_not_called_an_average() {
     for comparison in [skewed, own_nominal] {
         let words = words(comparison);
         let sentences = [
-            "Plan A is best in the typical case. Its profit is 100 in the typical case",
+            "Plan A is best in the typical case. Profit: 100 in the typical case",
             "Profit, typicalOn average",
             "nominal10091",
             "Typical profit (higher is better)",
@@ -34,7 +34,7 @@ fn a_certain_objective_has_neither_an_average_nor_a_worst_case() {
         .iter_mut()
         .for_each(|p| p["test_curve"] = Value::Null);
     let words = words(comparison);
-    assert_says(&words, &["Its profit is 100. It exceeds", "it gives up 10 (10%). It never"]);
+    assert_says(&words, &["Profit: 100. It exceeds", "it gives up 10 (10%). It never"]);
     assert_silent_on(&words, &["on average", "in the worst case"]);
 }
 
@@ -44,6 +44,7 @@ fn a_plan_that_is_infeasible_for_the_nominal_data_dominates_none() {
     comparison["plans"][0]["dominated_by"] = json!("regret");
     assert_says(&words(comparison.clone()), &["Plan A is dominated", "Dominated by\u{a0}C"]);
     comparison["plans"][2]["breaks"] = json!("`capacity` comes to 11, above the allowed 10");
+    assert_says(&words(comparison.clone()), &["Fails with typical numbers"]);
     assert_silent_on(&words(comparison.clone()), &["ominated", "later changes"]);
     assert!(!files(comparison)["plans.csv"].lines().nth(1).unwrap().contains("regret"));
 }
@@ -115,16 +116,13 @@ fn nearly_all_of_the_protection_for_nearly_all_of_the_price_is_no_compromise() {
 fn only_the_return_of_a_portfolio_is_written_in_percent() {
     let plans = [("nominal", 1, 0.016_93, -0.13), ("strict", 2, 0.004, -0.02)];
     let portfolio = model(knapsack(&plans), &[[0.4, 0.6], [0.125, 0.875]]);
-    let sentences = [
-        "Its return is 1.69% on average and −13% in",
-        "gives up 1.3\u{a0}points on",
-        "y = 60% x = 40%",
-    ];
+    let sentences =
+        ["Return: 1.69% on average and −13% in", "gives up 1.3\u{a0}points on", "y = 60% x = 40%"];
     assert_says(&words(portfolio.clone()), &sentences);
     let mut blend = portfolio.clone();
     blend["problem"]["sense"] = json!("min");
-    assert_says(&words(blend), &["Its objective is 0.01693", "y = 60%"]);
-    assert_says(&words(model(portfolio, &[[0.4, 0.7]])), &["Its objective is 0.01693", "y = 0.7"]);
+    assert_says(&words(blend), &["Objective: 0.01693", "y = 60%"]);
+    assert_says(&words(model(portfolio, &[[0.4, 0.7]])), &["Objective: 0.01693", "y = 0.7"]);
 }
 
 #[test]
