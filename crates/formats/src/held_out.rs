@@ -71,6 +71,12 @@ fn test_options(instance: &Instance, options: &ReadOptions) -> ReadOptions {
         let limit = |row: &Row| Limit { column: row.name().to_owned(), amount: row.upper() };
         match instance.structure() {
             Structure::Knapsack(knapsack) => test.capacity = Some(knapsack.capacity()),
+            Structure::Path(network) => {
+                let ends = [network.source(), network.target()];
+                [test.source, test.target] =
+                    ends.map(|place| Some(network.places()[place].clone()));
+                test.undirected = network.is_undirected();
+            }
             _ if test.capacity.is_none() => {
                 test.projects.limits.extend(instance.budgets().iter().map(limit))
             }

@@ -3,8 +3,12 @@
 use robopt_model::Network;
 
 use crate::Error;
-use crate::hash::HashMap;
+use crate::error::listed;
+use crate::hash::{HashMap, IndexSet};
 use crate::names::Index;
+
+/// The flags that say which trip is wanted.
+pub(crate) const TRIP_FLAGS: &[&str] = &["--source", "--target", "--undirected"];
 
 /// The network of these (from, to) arcs. The source and the target each come with the key or the
 /// flag that gave them, and may be in another letter case.
@@ -31,4 +35,17 @@ pub(crate) fn names_by_ends(network: &Network) -> Vec<String> {
         }
     };
     network.arcs().iter().map(name).collect()
+}
+
+/// The notice for an assignment whose rows and columns are largely the same things.
+pub(crate) fn resemblance(rows: &[String], columns: &[String]) -> Option<String> {
+    let rows: IndexSet<&String> = rows.iter().collect();
+    let shared: Vec<&String> = columns.iter().filter(|name| rows.contains(name)).collect();
+    (2 * shared.len() >= rows.len().min(columns.len())).then(|| {
+        format!(
+            "read as an assignment, though rows and columns share the names {}; for a route \
+             between places, list the arcs under `from`, `to` and `cost`, and give --source and --target",
+            listed(shared)
+        )
+    })
 }

@@ -103,6 +103,12 @@ pub trait Problem: Sync {
         Ok(None)
     }
 
+    /// The plan with the fewest changes to one that costs at most its ceiling in each listed
+    /// scenario, if the problem has its own search for that.
+    fn nearest_to_optima(&self, _ceilings: &[f64], _start: &Plan, _: &Limits) -> Option<Found> {
+        None
+    }
+
     /// Whether it is known that `changes` changes cannot lead from one plan to another.
     fn is_frozen_by(&self, _changes: usize) -> bool {
         false

@@ -8,4 +8,5 @@ mod limits;
 mod models;
 mod recovery;
 mod risks;
+mod routes;
 mod selections;

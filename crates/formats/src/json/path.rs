@@ -32,25 +32,37 @@ impl<'de> Deserialize<'de> for Place<'_> {
     }
 }
 
+/// One end of the trip, with the flag or else the key that gives it.
+fn end<'a>(
+    flag: (&'a str, &'a Option<String>),
+    key: (&'a str, &'a Option<Place>),
+) -> Result<(&'a str, &'a str), Error> {
+    match (flag.1, key.1) {
+        (Some(name), _) => Ok((flag.0, name.as_str())),
+        (_, Some(place)) => Ok((key.0, &*place.0)),
+        _ => refuse!("missing key `{}`", key.0),
+    }
+}
+
 impl InstanceFile<'_> {
     pub(super) fn into_path(self, names: Names, options: &ReadOptions) -> Result<Instance, Error> {
-        options.allow_only(&[&["--encoding", "--sense"]], "a JSON network")?;
+        options.allow_only(&[&["--encoding", "--sense"], network::TRIP_FLAGS], "a JSON network")?;
         if self.sense == Some(Sense::Max) {
             refuse!(at "sense"; "a shortest path always minimises");
         }
         options.sense_for(Some(Sense::Min))?;
         let Some(arcs) = self.arcs else { refuse!("missing key `arcs`") };
         let Some(costs) = self.arc_costs else { refuse!("missing key `arc_costs`") };
-        let Some(source) = self.source else { refuse!("missing key `source`") };
-        let Some(target) = self.target else { refuse!("missing key `target`") };
+        let source = end(("--source", &options.source), ("source", &self.source))?;
+        let target = end(("--target", &options.target), ("target", &self.target))?;
         let (costs, _) = coefficients(costs, "arc_costs", false)?;
         if costs.len() != arcs.len() {
             let (costs, arcs) = (counted(costs.len(), "cost"), counted(arcs.len(), "arc"));
             refuse!(at "arc_costs"; "found {costs} for {arcs}");
         }
         let arcs: Vec<_> = arcs.iter().map(|(from, to)| (&*from.0, &*to.0)).collect();
-        let network = network::between(&arcs, [("source", &source.0), ("target", &target.0)])?
-            .with_undirected(self.undirected == Some(true))
+        let network = network::between(&arcs, [source, target])?
+            .with_undirected(options.undirected || self.undirected == Some(true))
             .with_closed(self.closed.unwrap_or_default())
             .map_err(|error| Error::new(error).at("closed"))?;
         let instance = Instance::path(network, costs).map_err(|e| Error::new(e).at("arc_costs"))?;

@@ -18,7 +18,7 @@ const ARROWS: [&str; 4] = ["→", "->", ">", " - "];
 pub(super) struct Route<'a> {
     instance: &'a Instance,
     network: &'a Network,
-    pub(super) places: Index,
+    places: Index,
     /// The arcs by which each pair of places can be travelled.
     links: HashMap<(usize, usize), Vec<usize>>,
     pub(super) values: Values,
@@ -41,6 +41,23 @@ impl<'a> Route<'a> {
     /// Whether a list that starts with this name is one of places.
     pub(super) fn starts(&self, name: &str) -> bool {
         self.places.find(name) == Some(self.network.source())
+    }
+
+    /// Whether a grid holds places, and has not been split at the spaces around their arrows.
+    pub(super) fn fits(&self, grid: &Grid) -> bool {
+        let is_split = grid
+            .top()
+            .any(|row| grid.cells(row).any(|cell| ARROWS.iter().any(|arrow| arrow.trim() == cell)));
+        self.arrow(grid).is_some()
+            || (!is_split && fullest_column(grid, &self.places, None).is_some())
+    }
+
+    /// What joins the places, if the route is written in one cell, alone or below a header.
+    fn arrow(&self, grid: &Grid) -> Option<&'static str> {
+        let text = grid.lead(grid.len().checked_sub(1).filter(|&last| last < 2)?);
+        ARROWS.into_iter().find(|arrow| {
+            text.split_once(arrow).is_some_and(|(first, _)| self.starts(first.trim()))
+        })
     }
 
     /// Adds the arcs between places that follow one another. Each comes with where it was found.
@@ -70,17 +87,17 @@ impl<'a> Route<'a> {
             grid.top()
                 .find_map(|row| Some((row, grid.cells(row).position(|cell| is_word(cell, word))?)))
         };
-        let [from, to, arc] = column_words(options).map(headed);
+        let own = &options.headers;
+        let words = [(&own.from, "from"), (&own.to, "to"), (&own.arc, "arc")];
+        let [from, to, arc] =
+            words.map(|(own, usual)| own.as_deref().and_then(headed).or_else(|| headed(usual)));
         let arcs = variables(self.instance).with_positions(false);
         let has_arcs = fullest_column(grid, &arcs, None).is_some();
         if arc.is_some() && (has_arcs || from.is_none()) {
             return Ok(false);
         }
         let last = grid.len() - 1;
-        let written = ARROWS.iter().find(|arrow| {
-            let parts = grid.lead(last).split_once(**arrow);
-            last < 2 && parts.is_some_and(|(first, _)| self.starts(first.trim()))
-        });
+        let written = self.arrow(grid);
         if let (Some((row, from)), Some((_, to))) = (from, to) {
             self.read_pairs(&Header::at(grid, row, notices), [from, to], notices)?;
         } else if let Some(arrow) = written.filter(|_| arcs.find(grid.lead(last)).is_none()) {
@@ -151,9 +168,4 @@ impl<'a> Route<'a> {
         }
         Ok(())
     }
-}
-
-/// The headers of an arc's start, its end and its name.
-fn column_words(_options: &ReadOptions) -> [&str; 3] {
-    ["from", "to", "arc"]
 }

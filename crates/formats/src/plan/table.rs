@@ -34,8 +34,8 @@ pub(super) fn read(
         _ => None,
     };
     let fits = |grid: &Grid| {
-        let places = route.iter().map(|route| &route.places);
-        places.chain([&names[0]]).any(|names| fullest_column(grid, names, None).is_some())
+        fullest_column(grid, &names[0], None).is_some()
+            || route.as_ref().is_some_and(|route| route.fits(grid))
     };
     // The separator is that of the instance's table; a plan may well have another.
     let mut own = options.clone();

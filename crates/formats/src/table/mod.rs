@@ -5,6 +5,7 @@
 //! is a reader on top of these.
 
 mod body;
+mod edges;
 mod grid;
 mod header;
 mod history;
@@ -53,6 +54,7 @@ use crate::{Error, ProjectOptions, ReadOptions};
 /// The forms of table that hold an instance.
 #[derive(Clone, Copy)]
 enum Form {
+    Edges,
     Knapsack,
     Pairs,
     Matrix,
@@ -96,6 +98,7 @@ pub(crate) fn read_test(
 /// Whether a grid looks like a table of the form that it is taken for.
 fn fits(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> bool {
     match form(grid, options, purpose) {
+        Form::Edges => edges::header_row(grid, options).is_some(),
         Form::Knapsack => knapsack::header_row(grid, options, purpose).is_some(),
         Form::Pairs => pairs::header_row(grid, options).is_some(),
         Form::Matrix => purpose != Purpose::BesideHistory && matrix::fits(grid),
@@ -109,13 +112,14 @@ fn read(
     notices: &mut Vec<String>,
 ) -> Result<Read, Error> {
     match form(grid, options, purpose) {
+        Form::Edges => edges::read(grid, options, purpose, notices),
         Form::Knapsack => knapsack::read(grid, options, purpose, notices),
         Form::Pairs => pairs::read(grid, options, notices).map(Read::from),
         Form::Matrix => matrix::read(grid, options, notices).map(Read::from),
     }
 }
 
-/// The form that the headers show, else the one that the flags ask for, else a matrix.
+/// A network if a flag says so, else the form that the headers show, else the one that the flags ask for, else a matrix.
 fn form(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> Form {
     let own = &options.headers;
     let has = |word: &str| {
@@ -123,7 +127,9 @@ fn form(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> Form {
         grid.top()
             .any(|row| !grid.cell(row, 0).is_empty() && grid.filled(row) > 1 && beside_labels(row))
     };
-    if knapsack::header_row(grid, options, purpose).is_some() {
+    if edges::is_asked_for(options) {
+        Form::Edges
+    } else if knapsack::header_row(grid, options, purpose).is_some() {
         Form::Knapsack
     } else if pairs::header_row(grid, options).is_some() {
         Form::Pairs
@@ -132,6 +138,11 @@ fn form(grid: &Grid, options: &ReadOptions, purpose: Purpose) -> Form {
         || [&own.item, &own.profit, &own.weight].iter().any(|header| header.is_some())
     {
         Form::Knapsack
+    } else if own.row.is_none()
+        && own.column.is_none()
+        && edges::header_row(grid, options).is_some()
+    {
+        Form::Edges
     } else if [&own.row, &own.column, &own.cost].iter().any(|header| header.is_some()) {
         Form::Pairs
     } else if has("profit") || has("weight") {

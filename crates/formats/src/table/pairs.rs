@@ -90,6 +90,7 @@ pub(super) fn assignment(
     notices: &mut Vec<String>,
 ) -> Result<Instance, Error> {
     let (sense, width) = (options.sense_for(None)?, columns.len());
+    notices.extend(crate::network::resemblance(&rows, &columns));
     let series = costs.series(None, sense.harm());
     let unseen = scenarios.settle(&mut [series], options.missing, notices)?.concat();
     let forbidden: Vec<_> = unseen.iter().map(|pair| (pair / width, pair % width)).collect();

@@ -5,6 +5,7 @@ mod fuzz;
 mod held_out;
 mod json;
 mod models;
+mod networks;
 mod plans;
 mod stages;
 mod support;

@@ -8,7 +8,7 @@ use super::notes::list;
 use crate::found::{Found, refused};
 use crate::measure::{MeasureJob, Visitor};
 use crate::problem::{Data, Problem, RecoveryJob};
-use crate::routes::{self, Trip};
+use crate::routes::{self, Aim, Trip};
 
 /// An instance whose structure is a path.
 pub(crate) struct PathProblem<'a> {
@@ -122,8 +122,14 @@ impl Problem for PathProblem<'_> {
     fn best_recoverable(&self, job: &RecoveryJob, limits: &Limits) -> Result<Option<Found>, Error> {
         let given = self.instance.objective().scenarios().zip(self.trip.network.route(job.start));
         Ok(given.map(|(scenarios, start)| {
-            routes::least_recovered(&self.trip, scenarios, job.changes, start, limits)
+            routes::least_recovered(&self.trip, scenarios, Aim::Cost(job.changes), start, limits)
         }))
+    }
+
+    fn nearest_to_optima(&self, ceilings: &[f64], start: &Plan, limits: &Limits) -> Option<Found> {
+        let (scenarios, start) =
+            (self.instance.objective().scenarios()?, self.trip.network.route(start)?);
+        Some(routes::least_recovered(&self.trip, scenarios, Aim::Changes(ceilings), start, limits))
     }
 
     fn is_frozen_by(&self, changes: usize) -> bool {

@@ -39,6 +39,9 @@ pub(crate) fn minimise(
     };
     let mut record = Record::new(trip, job, &first);
     let stop = search(&mut record, &first, &mut Meter::new(limits)).err().unwrap_or(Stop::Proof);
+    if record.is_whole {
+        record.bound = record.bound.ceil();
+    }
     let best = record.best.map(|best| (trip.plan(&best.route), best.value));
     let bound = match (stop, &best) {
         (Stop::Proof, best) => best.as_ref().map(|best| best.1),

@@ -17,6 +17,10 @@ impl<'a> Meter<'a> {
         Self { limits, steps: 0, next_check: STEPS_PER_CHECK }
     }
 
+    pub(super) fn limits(&self) -> &Limits {
+        self.limits
+    }
+
     pub(super) fn steps(&self) -> u64 {
         self.steps
     }

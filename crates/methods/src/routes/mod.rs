@@ -5,6 +5,7 @@ mod detours;
 mod flow;
 mod game;
 mod least_measure;
+mod listing;
 mod meter;
 mod pulse;
 mod recoverable;
@@ -15,8 +16,8 @@ use robopt_model::{Instance, Network, Plan};
 use robopt_subsolvers::{Graph, Tree};
 
 pub(crate) use self::least_measure::minimise;
-pub(crate) use self::pulse::list;
-pub(crate) use self::recoverable::least_recovered;
+pub(crate) use self::listing::list;
+pub(crate) use self::recoverable::{Aim, least_recovered};
 
 /// A network as the searches see it. A route is its arcs in the order of travel.
 pub(crate) struct Trip<'a> {

@@ -4,7 +4,7 @@
 //! search holds one route at a time, and can be paused.
 
 use itertools::izip;
-use robopt_model::{Limits, Stop};
+use robopt_model::Stop;
 use robopt_subsolvers::Step;
 
 use super::Trip;
@@ -67,7 +67,7 @@ impl Pulse {
         let (trip, width) = (terrain.trip, terrain.lines.width());
         let mut on_route = vec![false; trip.graph.nodes()];
         on_route[trip.source()] = true;
-        let room = (MEMORY / width.pow(2)).min(MEMORY / 4) * width;
+        let room = (MEMORY / width.pow(2)).clamp(2, MEMORY / 4) * width;
         let labels =
             Labels { at: vec![Vec::new(); on_route.len()], room, left: MOST_REMEMBERED, turn: 0 };
         Self {
@@ -76,7 +76,7 @@ impl Pulse {
             on_route,
             guided: terrain.constants.clone(),
             costs: vec![0.0; width],
-            labels: (dominance && room > 0).then_some(labels),
+            labels: dominance.then_some(labels),
         }
     }
 
@@ -177,40 +177,5 @@ impl Labels {
             labels[place * width..][..width].copy_from_slice(costs);
         }
         true
-    }
-}
-
-/// Shows `visitor` every route that may matter to it. There are one or more lines, of costs that
-/// are zero or more, and the first sets the order of the search.
-pub(crate) fn list(
-    trip: &Trip,
-    lines: &[&[f64]],
-    visitor: &mut dyn Visitor,
-    limits: &Limits,
-) -> Stop {
-    let meter = &mut Meter::new(limits);
-    let mut run = || {
-        let guides = Table::new(trip, &lines[..1], meter)?;
-        let terrain = Terrain::new(trip, Table::new(trip, lines, meter)?, guides, vec![0.0]);
-        Pulse::new(&terrain, false).resume(&terrain, &mut Unguided(visitor), u64::MAX, meter)
-    };
-    run().err().unwrap_or(Stop::Proof)
-}
-
-struct Unguided<'a>(&'a mut dyn Visitor);
-
-impl Visitor for Unguided<'_> {
-    fn may_matter(&mut self, lows: &[f64]) -> bool {
-        self.0.may_matter(lows)
-    }
-
-    fn visit(&mut self, ones: &[usize], costs: &[f64]) -> bool {
-        self.0.visit(ones, costs)
-    }
-}
-
-impl Judge for Unguided<'_> {
-    fn cutoff(&self) -> f64 {
-        f64::INFINITY
     }
 }

@@ -163,7 +163,12 @@ impl Goal for RecoveryToOptimality<'_> {
     fn fast(&self, start: Option<&Plan>, limits: &Limits) -> Result<Option<Found>, Error> {
         match self.unproven {
             Some(stop) => Ok(Some(Found::new(stop, None, None, "solves for known data"))),
-            None => centre::solve(self.context, &self.cases, &self.ceilings, start, limits),
+            None => match start.and_then(|start| {
+                self.context.problem.nearest_to_optima(&self.ceilings, start, limits)
+            }) {
+                Some(found) => Ok(Some(found)),
+                None => centre::solve(self.context, &self.cases, &self.ceilings, start, limits),
+            },
         }
     }
 
