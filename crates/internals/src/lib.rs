@@ -5,18 +5,18 @@
 //! depend on its exact version and expose none of its items.
 //!
 //! ```
-//! use robopt_internals::Grid;
+//! use robopt_internals::CommonStep;
 //!
-//! let grid = Grid::of([0.25, 1.5, 4.0].into_iter()).expect("these share a step");
+//! let grid = CommonStep::of([0.25, 1.5, 4.0].into_iter()).expect("these share a step");
 //! assert_eq!((grid.step(), grid.floor(1.1)), (0.25, 1.0));
 //! ```
 
-mod grid;
 pub mod lanes;
-mod relay;
+mod scheduler;
 pub mod simplex;
 mod stacks;
+mod step;
 
-pub use grid::Grid;
-pub use relay::{Director, relay, side_by_side};
+pub use scheduler::{Coordinator, schedule, side_by_side};
 pub use stacks::Stacks;
+pub use step::CommonStep;

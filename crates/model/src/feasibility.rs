@@ -1,36 +1,9 @@
 //! Whether a plan obeys the constraints, and to what tolerance.
 
-use std::fmt;
-
 use robopt_uncertainty::dot;
 
-use crate::{Case, Harm, Instance, Plan, Region, Row, Scenario, Structure};
-
-/// A model's bound may be missed by this share of its size, and a row by this share of its largest
-/// continuous term. Smaller sizes count as 1, or as the sum of a row's coefficients if that is less.
-const MODEL_TOLERANCE: f64 = 1e-6;
-
-/// The share of its terms by which a search over a row of binary variables may be off.
-const BINARY_ROUNDING: f64 = 1e-11;
-
-/// A rule that a plan breaks.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Violation {
-    /// The name of the row or variable.
-    pub name: String,
-    /// The value that the plan gives it. For a row, that is its left-hand side.
-    pub value: f64,
-    /// The nearest value that is allowed, in the case that breaks the rule.
-    pub limit: f64,
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let side = if self.value > self.limit { "above" } else { "below" };
-        write!(f, "`{}` comes to {}, {side} the allowed {}", self.name, self.value, self.limit)
-    }
-}
+use crate::tolerances::{BINARY_ROUNDING, MODEL_TOLERANCE};
+use crate::{Case, Harm, Instance, Plan, Region, Row, Scenario, Structure, Violation};
 
 impl Instance {
     /// The first rule that `plan` breaks somewhere in a region of the uncertainty set.

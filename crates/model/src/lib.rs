@@ -36,11 +36,12 @@ mod projects;
 mod scenario;
 mod solver;
 mod subset;
+mod tolerances;
 mod view;
+mod violation;
 
 pub use concept::{Concept, Definition, Domain, Measure, Parameter};
 pub use error::Error;
-pub use feasibility::Violation;
 pub use gaps::{Fill, Gap};
 pub use generate::Family;
 pub use instance::{Instance, Sense};
@@ -58,3 +59,4 @@ pub use robopt_uncertainty::{Case, Coefficients, Distribution, Harm, Kind, Regio
 pub use scenario::Scenario;
 pub use solver::{Criterion, Oracle, Solver};
 pub use view::{PlanView, WorstCaseView};
+pub use violation::Violation;

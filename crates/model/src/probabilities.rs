@@ -3,13 +3,8 @@
 use std::borrow::Cow;
 
 use crate::error::require;
+use crate::tolerances::{NORMALISED, PROBABILITY_SUM};
 use crate::{Error, Instance};
-
-/// How far the sum of the probabilities may be from 1, with room for its own rounding.
-const SUM_TOLERANCE: f64 = 0.01 + 1e-12;
-
-/// A sum as close to 1 as this is what normalising leaves, so that doing it twice changes nothing.
-const NORMALISED: f64 = 1e-12;
 
 impl Instance {
     /// Gives each scenario a probability. They are zero or more, sum to 1 within 1%, and are then
@@ -27,7 +22,7 @@ impl Instance {
         }
         let sum: f64 = probabilities.iter().sum();
         require!(
-            (sum - 1.0).abs() <= SUM_TOLERANCE,
+            (sum - 1.0).abs() <= PROBABILITY_SUM,
             "the probabilities sum to {}; expected 1, to within 1%",
             sum as f32
         );

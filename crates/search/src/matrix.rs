@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use robopt_internals::Grid;
+use robopt_internals::CommonStep;
 
 use crate::deviations::Deviations;
 use crate::objective::Objective;
@@ -45,7 +45,7 @@ pub(crate) struct ConeRows {
 /// The rows are the objective's forms, the cones' forms, the constraints, and perhaps the
 /// cardinality.
 pub(crate) struct Matrix<'a> {
-    program: &'a Program<'a>,
+    pub(crate) program: &'a Program<'a>,
     pub(crate) objective: Objective,
     pub(crate) cones: Vec<ConeRows>,
     pub(crate) lines: Vec<Row>,
@@ -196,8 +196,8 @@ impl<'a> Matrix<'a> {
         (mut lower, mut upper): (f64, f64),
     ) -> Row {
         let values = terms.filter(|&(j, _)| self.is_usable(j)).map(|(_, value)| value);
-        let grid = Grid::of(values.clone());
-        let exact = grid.is_some_and(Grid::is_exact);
+        let grid = CommonStep::of(values.clone());
+        let exact = grid.is_some_and(CommonStep::is_exact);
         if let Some(grid) = grid {
             // A sum that rounds may fall just inside a limit that it equals.
             let rounding =

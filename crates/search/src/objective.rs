@@ -4,7 +4,7 @@
 //! relaxation minimises the *excess* z over them, in rows fₖ − weightₖ·z ≤ targetₖ, and a node
 //! whose least excess is positive holds no better plan.
 
-use robopt_internals::Grid;
+use robopt_internals::CommonStep;
 
 use crate::program::{Program, Shape};
 use crate::risk::Risk;
@@ -16,7 +16,7 @@ use crate::tolerances::{
 pub(crate) struct Objective {
     shape: Shape,
     /// One for each form, or for a risk one for its value.
-    grids: Vec<Option<Grid>>,
+    grids: Vec<Option<CommonStep>>,
     /// See [`Program::listed_tail`]. These rows follow that of the mean.
     tail: Vec<(usize, f64)>,
     /// A value above that of every plan.
@@ -44,8 +44,8 @@ impl Objective {
         let forms = || program.forms.iter().map(usable);
         let shape = program.shape.clone();
         let grids = match &shape {
-            Shape::Largest { .. } => forms().map(|form| Grid::of(form.into_iter())).collect(),
-            Shape::Sorted(benchmarks) => vec![Grid::of(forms().flatten()); benchmarks.len()],
+            Shape::Largest { .. } => forms().map(|form| CommonStep::of(form.into_iter())).collect(),
+            Shape::Sorted(benchmarks) => vec![CommonStep::of(forms().flatten()); benchmarks.len()],
             Shape::Cone(_) => vec![None; program.forms.len()],
             Shape::Risk(risk) => vec![grid_of_risk(risk, forms())],
         };
@@ -140,7 +140,7 @@ impl Objective {
     }
 
     /// How far a computed value may lie from its point of the grid.
-    fn off(&self, grid: Grid) -> f64 {
+    fn off(&self, grid: CommonStep) -> f64 {
         if self.risk().is_some() { OFF_GRID * grid.step() } else { 0.0 }
     }
 
@@ -169,12 +169,13 @@ impl Objective {
 }
 
 /// The grid of a conditional value at risk: the forms' step times that of the tail's weights.
-fn grid_of_risk(risk: &Risk, forms: impl Iterator<Item = Vec<f64>> + Clone) -> Option<Grid> {
+fn grid_of_risk(risk: &Risk, forms: impl Iterator<Item = Vec<f64>> + Clone) -> Option<CommonStep> {
     let weights = risk.tail_weights()?;
-    let of_weights = Grid::of(weights.iter().copied().chain([1.0]))?;
-    let step = Grid::of(forms.clone().flatten())?.step() * of_weights.step();
+    let of_weights = CommonStep::of(weights.iter().copied().chain([1.0]))?;
+    let step = CommonStep::of(forms.clone().flatten())?.step() * of_weights.step();
     let size = forms.map(|form| form.iter().map(|value| value.abs()).sum()).fold(0.0, f64::max);
-    Grid::of([step].into_iter()).filter(|_| size / step * weights.len() as f64 <= MOST_RISK_STEPS)
+    CommonStep::of([step].into_iter())
+        .filter(|_| size / step * weights.len() as f64 <= MOST_RISK_STEPS)
 }
 
 #[cfg(test)]

@@ -119,6 +119,7 @@ pub struct Program<'a> {
     pub(crate) cones: Vec<Cone<'a>>,
     pub(crate) fixed: Vec<Option<bool>>,
     pub(crate) is_indicator: Vec<bool>,
+    pub(crate) cutoff: Option<f64>,
 }
 
 impl<'a> Program<'a> {
@@ -151,6 +152,7 @@ impl<'a> Program<'a> {
             cones: Vec::new(),
             fixed: vec![None; variables],
             is_indicator: vec![false; variables],
+            cutoff: None,
         })
     }
 
@@ -194,6 +196,12 @@ impl<'a> Program<'a> {
         )?;
         self.cones.push(Cone { forms, radius, upper });
         Ok(())
+    }
+
+    /// Seeks only plans whose value is below `cutoff`. A proof with no plan then says that there are
+    /// none, and has the cutoff as its bound.
+    pub fn set_cutoff(&mut self, cutoff: f64) {
+        self.cutoff = cutoff.is_finite().then_some(cutoff);
     }
 
     /// Gives a variable its value in advance.

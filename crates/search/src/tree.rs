@@ -1,13 +1,13 @@
 //! The search as a whole: dives from the nodes with the lowest bounds.
 //!
 //! The length of a dive, and the number under way at once, depend only on the work done so far. So
-//! the [`relay`] takes the same path on any number of threads.
+//! the [`schedule`] takes the same path on any number of threads.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use robopt_internals::{Director, relay};
+use robopt_internals::{Coordinator, schedule};
 use robopt_model::Limits;
 
 use crate::dive::{Report, Settings, dive};
@@ -57,7 +57,7 @@ impl<'a> Tree<'a> {
             cardinality,
             basis: Basis::default(),
         });
-        let targets = Arc::new(matrix.objective.targets(None));
+        let targets = Arc::new(matrix.objective.targets(matrix.program.cutoff));
         Self { matrix, best: None, targets, queue, fixing_share: 1.0, effort: 0 }
     }
 
@@ -97,7 +97,7 @@ impl<'a> Tree<'a> {
     }
 
     fn best_value(&self) -> Option<f64> {
-        self.best.as_ref().map(|best| best.value)
+        self.best.as_ref().map(|best| best.value).or(self.matrix.program.cutoff)
     }
 
     /// Searches until it is exhausted or a limit is reached, and returns the work done.
@@ -111,7 +111,7 @@ impl<'a> Tree<'a> {
             }
             Some(_) => Report { open: vec![node], ..Report::default() },
         };
-        relay(&mut Run { tree: self, end: start + work, limits }, limits.threads(), explore);
+        schedule(&mut Run { tree: self, end: start + work, limits }, limits.threads(), explore);
         self.work() - start
     }
 
@@ -135,7 +135,7 @@ struct Job {
     effort: u64,
 }
 
-impl Director for Run<'_, '_> {
+impl Coordinator for Run<'_, '_> {
     type Job = Job;
     type Report = Report;
 

@@ -1,14 +1,13 @@
 //! Real numbers as whole multiples of one step.
 
 use crate::error::{Error, check, check_capacity};
+use crate::tolerances::DECIMAL_NOISE;
 
 /// Sums of a few totals of this many steps fit an `i64`.
 const MOST_STEPS: f64 = (1_u64 << 60) as f64;
 /// Above this many steps, a number could pass for a decimal by chance.
 const MOST_DECIMAL_STEPS: f64 = 1e14;
 const MOST_DECIMALS: i32 = 9;
-/// How far arithmetic may have moved a decimal, relative to its size.
-const NOISE: f64 = 2.0 * f64::EPSILON;
 
 /// Numbers from 0 to a capacity, on the coarsest grid that holds them.
 ///
@@ -59,7 +58,7 @@ impl Grid {
 
     /// The most steps that the capacity holds.
     pub fn capacity(&self) -> i64 {
-        let noise = if self.decimal { NOISE } else { 0.0 };
+        let noise = if self.decimal { DECIMAL_NOISE } else { 0.0 };
         (self.capacity * self.scale * (1.0 + noise)) as i64 / self.divisor
     }
 
@@ -88,7 +87,7 @@ fn nearest(value: f64) -> i64 {
 
 /// The least power of ten that makes all values whole.
 fn decimal_scale(values: &[f64], total: f64) -> Option<f64> {
-    let whole = |value: f64| (value - nearest(value) as f64).abs() <= NOISE * value;
+    let whole = |value: f64| (value - nearest(value) as f64).abs() <= DECIMAL_NOISE * value;
     (0..=MOST_DECIMALS)
         .map(|decimals| 10.0_f64.powi(decimals))
         .take_while(|scale| total * scale <= MOST_DECIMAL_STEPS)

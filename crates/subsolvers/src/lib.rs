@@ -25,6 +25,7 @@ mod grid;
 mod knapsack;
 mod path;
 mod recovery;
+mod tolerances;
 
 pub use assignment::{Assignment, Matching, Shortage, Unmatched};
 pub use error::Error;

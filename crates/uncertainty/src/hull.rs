@@ -5,9 +5,7 @@ use std::cmp::Ordering;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// A point adds no dimension if it is this close to the hull of the others, as a share of the
-/// longest distance between points. Each coefficient is measured against its own range.
-const FLAT: f64 = 1e-9;
+use crate::tolerances::{FLAT, LEAST_RANGE};
 
 /// How points lie within their affine hull.
 pub(crate) enum Hull {
@@ -62,7 +60,7 @@ fn scales(points: &[&[f64]]) -> Vec<(usize, f64)> {
         }
     }
     let varying = ranges.into_iter().enumerate().filter(|&(_, range)| range > 0.0);
-    let floor = |i: usize| (1e-5 * points[0][i].abs()).max(f64::MIN_POSITIVE);
+    let floor = |i: usize| (LEAST_RANGE * points[0][i].abs()).max(f64::MIN_POSITIVE);
     varying.map(|(i, range)| (i, range.max(floor(i)).recip())).collect()
 }
 

@@ -7,9 +7,7 @@
 //! about K·d operations a step.
 
 use crate::hull::wide_dot;
-
-/// The weights count as optimal when no leverage is off by more than this share.
-const ACCURACY: f64 = 1e-12;
+use crate::tolerances::WEIGHT_ACCURACY;
 
 /// Rounding errors build up in the updated inverse, so it is computed afresh this often.
 const REFRESH: usize = 2000;
@@ -101,7 +99,7 @@ impl State {
             if weight > 0.0 { excess.abs() } else { excess }
         });
         let (k, error) = errors.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (error > ACCURACY).then_some(k)
+        (error > WEIGHT_ACCURACY).then_some(k)
     }
 
     /// Changes the weight of point `k` by the best amount, and rescales all weights to sum to 1.

@@ -22,6 +22,7 @@ mod hull;
 mod least_volume;
 mod polytope;
 mod sampling;
+mod tolerances;
 mod worst;
 
 pub use coefficients::{Coefficients, Error, Kind};

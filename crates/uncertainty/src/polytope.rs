@@ -2,10 +2,8 @@
 
 use robopt_internals::simplex::{Constraint, Simplex, Verdict};
 
+use crate::tolerances::{LEAST_COMPONENT, POLYTOPE_TOLERANCE};
 use crate::{Coefficients, Distribution, dot};
-
-/// A row may be missed by this share of the size of its terms. Smaller shares of a width are none.
-const TOLERANCE: f64 = 1e-9;
 
 /// How often a uniform sample is drawn from the box before a random walk takes over.
 const REJECTIONS: usize = 200;
@@ -63,7 +61,7 @@ impl Polytope {
         self.rows.iter().position(|row| {
             let size: f64 = row.terms.iter().map(|&(p, a)| (a * point[p]).abs()).sum();
             let value = activity(row, point);
-            (row.lower - value).max(value - row.upper) > TOLERANCE * size
+            (row.lower - value).max(value - row.upper) > POLYTOPE_TOLERANCE * size
         })
     }
 
@@ -136,7 +134,9 @@ impl Polytope {
         way.iter().for_each(|&(p, rate)| dense[p] = rate);
         let rate = |row: &Constraint| {
             let size: f64 = row.terms.iter().map(|&(p, a)| (a * self.width(p)).abs()).sum();
-            Some(activity(row, &dense)).filter(|rate| rate.abs() > TOLERANCE * size).unwrap_or(0.0)
+            Some(activity(row, &dense))
+                .filter(|rate| rate.abs() > POLYTOPE_TOLERANCE * size)
+                .unwrap_or(0.0)
         };
         self.rows.iter().map(rate).collect()
     }
@@ -170,7 +170,7 @@ impl Polytope {
                 if norm > 0.0 && end.is_finite() {
                     let normal = terms.iter().map(|&(t, a)| (t, sign * a / norm)).collect();
                     sides.push((Some(i), side(normal, sign * (end - start) / norm)));
-                } else if sign * (start - end) > TOLERANCE * start.abs() {
+                } else if sign * (start - end) > POLYTOPE_TOLERANCE * start.abs() {
                     return Err(vec![i]);
                 }
             }
@@ -198,8 +198,9 @@ impl Polytope {
             let mut simplex = Simplex::new(&vec![(0.0, 1.0); radius + 1], &rows);
             simplex.set_costs(&(0..=radius).map(|t| -f64::from(t == radius)).collect::<Vec<_>>());
             let verdict = simplex.solve();
-            let counts =
-                |&k: &usize| verdict == Verdict::Unsure || simplex.multiplier(k).abs() > TOLERANCE;
+            let counts = |&k: &usize| {
+                verdict == Verdict::Unsure || simplex.multiplier(k).abs() > POLYTOPE_TOLERANCE
+            };
             let deciding: Vec<usize> = (0..sides.len()).filter(counts).collect();
             if verdict != Verdict::Optimal {
                 let mut conflict: Vec<usize> =
@@ -207,7 +208,7 @@ impl Polytope {
                 conflict.dedup();
                 return Err(conflict);
             }
-            if simplex.value(radius) > TOLERANCE || deciding.iter().all(|&k| touched[k]) {
+            if simplex.value(radius) > POLYTOPE_TOLERANCE || deciding.iter().all(|&k| touched[k]) {
                 for (t, &p) in cut.iter().enumerate() {
                     let value = self.lower[p] + simplex.value(t) * self.width(p);
                     self.centre[p] = value.min(self.upper[p]);
@@ -238,7 +239,7 @@ impl Polytope {
                 vector.iter_mut().zip(unit).for_each(|(entry, unit)| *entry -= along * unit);
             }
             let norm = dot(&vector, &vector).sqrt();
-            (norm > TOLERANCE.sqrt())
+            (norm > POLYTOPE_TOLERANCE.sqrt())
                 .then(|| vector.iter().map(|entry| entry / norm).collect::<Vec<_>>())
         };
         for normal in normals {
@@ -251,7 +252,7 @@ impl Polytope {
                 true => vec![(p, 1.0)],
                 false => rest(&basis, axis()).into_iter().flatten().enumerate().collect(),
             };
-            way.retain(|&(q, share)| share.abs() > f64::EPSILON * 16.0 && self.width(q) > 0.0);
+            way.retain(|&(q, share)| share.abs() > LEAST_COMPONENT && self.width(q) > 0.0);
             way.iter_mut().for_each(|(q, share)| *share *= self.width(*q));
             self.directions.extend(Some(way).filter(|way| !way.is_empty()));
         }

@@ -3,7 +3,7 @@
 //! The open nodes are kept in several stacks. In its turn a stack does a set amount of work, and
 //! sees nothing of the others.
 
-use robopt_internals::{Director, Stacks, relay};
+use robopt_internals::{Coordinator, Stacks, schedule};
 use robopt_model::{Error, Limits, Stop};
 
 use super::game::Best;
@@ -45,7 +45,7 @@ pub(super) fn search<T: Tree>(
     let bytes = roots.iter().map(T::bytes).sum();
     let stacks = Stacks::new(roots, STACKS);
     let mut search = Search::<T> { stacks, bytes, best, work, limits, error: None };
-    relay(&mut search, limits.threads(), |turn| turn.take(tree, limits));
+    schedule(&mut search, limits.threads(), |turn| turn.take(tree, limits));
     let open = search.stacks.nodes().map(T::bound).filter(|&bound| bound < search.best.cutoff());
     match (open.reduce(f64::min), search.error) {
         (_, Some(error)) => Err(error),
@@ -75,7 +75,7 @@ struct Turn<T: Tree> {
     allowance: u64,
 }
 
-impl<T: Tree> Director for Search<'_, T> {
+impl<T: Tree> Coordinator for Search<'_, T> {
     type Job = Turn<T>;
     /// The turn as it ended, and the work that it did.
     type Report = Result<(Turn<T>, u64), Error>;

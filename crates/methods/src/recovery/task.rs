@@ -1,6 +1,6 @@
 //! What is to be solved, and the exact value of a plan.
 
-use robopt_internals::Grid;
+use robopt_internals::CommonStep;
 
 use super::choices::{Choices, Layout};
 use super::work::Meter;
@@ -24,14 +24,15 @@ pub(super) struct Task<'a> {
     pub(super) certain_weights: Vec<f64>,
     /// A typical difference between two costs. It sets the scale of every step and threshold.
     pub(super) spread: f64,
-    grid: Option<Grid>,
+    grid: Option<CommonStep>,
 }
 
 impl<'a> Task<'a> {
     pub(super) fn new(problem: &'a dyn Choices, changes: usize) -> Self {
         let layout = problem.layout();
         let objective = layout.instance.objective();
-        let grid = Grid::of((0..layout.scenarios()).flat_map(|k| objective.scenario(k)).copied());
+        let grid =
+            CommonStep::of((0..layout.scenarios()).flat_map(|k| objective.scenario(k)).copied());
         Self {
             problem,
             changes: changes.min(layout.slots()),

@@ -2,7 +2,7 @@
 //!
 //! Several [processors](super::processor) search depth first. In its turn each sees nothing of the others.
 
-use robopt_internals::{Director, Stacks, relay};
+use robopt_internals::{Coordinator, Stacks, schedule};
 
 use super::ascent::Prices;
 use super::backbone::Probe;
@@ -61,7 +61,7 @@ impl<'a> Tree<'a> {
     pub(super) fn advance(&mut self, cutoff: f64, steps: u64, meter: &mut Meter) -> Vec<Incumbent> {
         let (end, threads) = (meter.steps() + steps, meter.threads());
         let mut stage = Round { tree: self, meter, end, cutoff, found: Vec::new() };
-        relay(&mut stage, threads, |mut turn| {
+        schedule(&mut stage, threads, |mut turn| {
             let Turn { processor, stack, meter } = &mut turn;
             while meter.steps() <= steps / TURNS
                 && !meter.is_out()
@@ -91,7 +91,7 @@ struct Turn<'a, 'm> {
     meter: Meter<'m>,
 }
 
-impl<'a, 'm> Director for Round<'_, 'a, 'm> {
+impl<'a, 'm> Coordinator for Round<'_, 'a, 'm> {
     type Job = Turn<'a, 'm>;
     type Report = Turn<'a, 'm>;
 

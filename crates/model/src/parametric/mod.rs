@@ -3,6 +3,7 @@
 mod dependence;
 mod parameters;
 mod rule;
+mod rule_view;
 mod stages;
 
 use std::sync::Arc;
@@ -10,7 +11,8 @@ use std::sync::Arc;
 use self::dependence::Dependence;
 pub use self::dependence::Term;
 pub use self::parameters::Parameters;
-pub use self::rule::{Formula, FormulaView, Rule, RuleView};
+pub use self::rule::{Formula, Rule};
+pub use self::rule_view::{FormulaView, RuleView};
 pub use self::stages::{Policy, Stages};
 use crate::error::require;
 use crate::{Coefficients, Error, Instance, Kind, Plan, Row, Scenario, Structure, Variable};

@@ -6,9 +6,7 @@
 
 use super::relaxation::{Item, Split, split};
 use super::states::State;
-
-/// The share of the terms' size that is added to a bound to cover its rounding.
-const SAFETY: f64 = 1e-12;
+use crate::tolerances::BOUND_MARGIN;
 
 /// The Lagrangian bound for a price on weight and a price on each item.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +50,8 @@ impl Cardinality {
         let gain: f64 = gains.map(|gain| gain.max(0.0)).sum();
         let (room, places) = (weight_price * capacity as f64, item_price * count as f64);
         let size = start.profit as f64 + gain + room + places.abs();
-        bound.constant = room + places + gain + size * (SAFETY + items.len() as f64 * f64::EPSILON);
+        bound.constant =
+            room + places + gain + size * (BOUND_MARGIN + items.len() as f64 * f64::EPSILON);
         bound
     }
 

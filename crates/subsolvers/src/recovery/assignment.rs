@@ -9,6 +9,7 @@ use std::borrow::Cow;
 
 use super::chains::Chains;
 use super::{Progress, Record, Recovered};
+use crate::tolerances::TANGENT_ROUNDING;
 use crate::{Assignment, Matching};
 
 /// Up to this many changes, listing the moves is tried before any prices are known.
@@ -237,7 +238,7 @@ impl Search<'_, '_> {
             let bonus = node.bonus;
             let Some((tangent, prices)) = self.tangent(matrix, bonus) else { break };
             let size = prices.iter().map(|price| price.abs() + bonus).sum::<f64>();
-            let noise = 8.0 * f64::EPSILON * (size + tangent.cost.abs());
+            let noise = TANGENT_ROUNDING * (size + tangent.cost.abs());
             node.bound = node.bound.max(tangent.cost + bonus * tangent.excess - noise);
             let is_best = tangent.excess == 0.0 || (tangent.excess < 0.0 && bonus == 0.0);
             if is_best || node.bound > self.record.cutoff() {

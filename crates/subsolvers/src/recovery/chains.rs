@@ -7,6 +7,7 @@
 
 use super::Record;
 use super::assignment::Matrix;
+use crate::tolerances::BOUND_ROUNDING;
 
 /// A search around one matching.
 pub(super) struct Chains<'a, 'r> {
@@ -73,7 +74,7 @@ impl<'a, 'r> Chains<'a, 'r> {
         let vacated = (0..matrix.columns).filter(|&j| holders[j] == Holder::Vacant).collect();
         let terms = || staying.iter().chain(prices);
         let size: f64 = terms().chain(order.iter().map(|(_, least)| least)).map(|t| t.abs()).sum();
-        let bound = terms().sum::<f64>() - 16.0 * f64::EPSILON * size;
+        let bound = terms().sum::<f64>() - BOUND_ROUNDING * size;
         let (last_step, matching) = (record.progress.steps + steps as u64, home.to_vec());
         let mut chains = Self {
             matrix,

@@ -7,6 +7,7 @@
 
 use super::{Progress, Record, Recovered};
 use crate::Knapsack;
+use crate::tolerances::{BOUND_ROUNDING, QUOTIENT_MARGIN};
 
 /// The search gives up, with a true bound, rather than hold more states or links than this.
 const MOST_STATES: usize = 1 << 21;
@@ -297,7 +298,7 @@ impl Table {
             change_price,
             heaviest,
             refunds: 0,
-            noise: 16.0 * f64::EPSILON * size,
+            noise: BOUND_ROUNDING * size,
         }
     }
 
@@ -315,7 +316,7 @@ impl Table {
         let mut least = f64::INFINITY;
         let mut states = std::mem::take(&mut self.states);
         states.retain(|state| {
-            let removals = -state.spare_room / self.heaviest * (1.0 - 1e-9);
+            let removals = -state.spare_room / self.heaviest * (1.0 - QUOTIENT_MARGIN);
             let needed = removals.max(f64::from((-state.spare_changes).max(1)));
             let bound = self.bound(state) + needed * penalty;
             let keep = bound <= cutoff && state.spare_changes + self.refunds >= 0;

@@ -1,11 +1,10 @@
 //! The cheapest plan within a number of changes of a given one.
 
+use crate::tolerances::TIE;
+
 mod assignment;
 mod chains;
 mod knapsack;
-
-/// With fractional costs, a plan counts as cheaper only by more than this share of its cost.
-const TIE: f64 = 1e-11;
 
 /// How far a search for a recovered plan has come. A packing's cost is its profit, negated.
 #[derive(Clone, Copy, Debug, PartialEq)]

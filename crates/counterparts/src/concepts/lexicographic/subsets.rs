@@ -10,13 +10,13 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use robopt_methods::{Found, Halt};
 use robopt_model::{Error, Limits, Stop};
+use robopt_search::{Program, Shape};
 
 use super::ideal::{IdealCurve, Rank};
 use crate::concepts::greatest;
 use crate::concepts::guarded::mixture;
 use crate::context::{Context, Method, Values};
-use crate::dense;
-use crate::line::Line;
+use crate::dense_rows::{constrain, search_from};
 use crate::min_max::MinMax;
 use crate::optima::Optimum;
 
@@ -24,6 +24,8 @@ use crate::optima::Optimum;
 const FIRST_TRY: u64 = 4_000;
 /// The work that a solve for known data is counted as, by a problem's own solver and by CBC.
 const SOLVE_WORK: [u64; 2] = [200, 5_000];
+/// A subset with more coefficients needs the help that a whole solve brings to the dense search.
+const MOST_DENSE_ENTRIES: usize = 30_000;
 /// The most costs that are remembered.
 const MOST_REMEMBERED: usize = 10_000_000;
 
@@ -146,14 +148,16 @@ impl Search<'_> {
         let (context, Rank { plan, cutoff, .. }) = (self.context, &self.curve.ranks[rank]);
         let all = MinMax::strict(context).lines;
         let lines = kept.iter().map(|&k| all[k]).collect_vec();
-        if context.method == Method::Auto {
-            let caps = lines.iter().map(|it| Line { shift: it.shift + cutoff, scale: 0.0, ..*it });
-            let capped = MinMax { context, lines: lines.iter().copied().chain(caps).collect() };
-            if let Some(found) = dense::min_max(&capped, None, limits)? {
-                let is_empty = found.stop == Stop::Proof && found.plan.is_none();
-                let bound = if is_empty { Some(*cutoff) } else { found.bound };
-                return Ok(Found { bound: bound.map(|bound| bound.min(*cutoff)), ..found });
-            }
+        if context.method == Method::Auto
+            && context.problem.suits_dense_search()
+            && kept.len() * plan.values().len() <= MOST_DENSE_ENTRIES
+        {
+            let (forms, shifts) = lines.iter().map(|line| (line.values, line.shift)).unzip();
+            let shape = Shape::Largest { shifts, scales: vec![1.0; kept.len()] };
+            let mut program = Program::new(context.instance.sense(), forms, shape)?;
+            constrain(&mut program, &*context.problem)?;
+            program.set_cutoff(*cutoff);
+            return Ok(search_from(&program, None, context.seed, limits));
         }
         let outcome = greatest::minimise(MinMax { context, lines }, &[(**plan).clone()], limits)?;
         let plan = outcome.solution.map(|solution| solution.plan);

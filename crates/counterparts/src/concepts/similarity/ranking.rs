@@ -9,7 +9,7 @@ use robopt_model::{Error, Limits, Plan, Stop};
 
 use crate::context::{Context, Method};
 use crate::textbook::{Counterpart, Form};
-use crate::tolerances::SAME_REGRET;
+use crate::tolerances::{SAME_REGRET, SUM_ROUNDING};
 
 /// The work that enumeration gets for each plan of a model, before CBC takes over.
 const WORK_PER_PLAN: u64 = 20_000;
@@ -31,7 +31,8 @@ impl Observations {
     }
 
     fn regret(&self, i: usize, cost: f64) -> f64 {
-        ((cost - self.optima[i]) / self.optima[i].abs()).max(0.0)
+        let regret = (cost - self.optima[i]) / self.optima[i].abs();
+        if regret > SUM_ROUNDING { regret } else { 0.0 }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Shares the jobs of a search between threads, so that their number never changes its path.
 //!
 //! Reports are merged in the order in which their jobs were issued, however they finish, and new
-//! jobs are issued after each merge. So the director sees the same calls on any number of threads.
+//! jobs are issued after each merge. So the coordinator sees the same calls on any number of threads.
 //! No thread waits for a round to end: it is idle only if the oldest job outlasts all the others.
 
 use std::collections::VecDeque;
@@ -11,7 +11,7 @@ use rayon::Scope;
 use rayon::prelude::*;
 
 /// The state of a search, which hands out jobs and learns from their reports.
-pub trait Director: Send {
+pub trait Coordinator: Send {
     /// A piece of work, with all that it may know of the search.
     type Job: Send;
     /// What came of a job.
@@ -25,22 +25,22 @@ pub trait Director: Send {
 }
 
 /// Does jobs on up to `threads` threads of the current Rayon pool, until none is pending and the
-/// director issues no more.
-pub fn relay<D: Director>(
-    director: &mut D,
+/// coordinator issues no more.
+pub fn schedule<D: Coordinator>(
+    coordinator: &mut D,
     threads: usize,
     work: impl Fn(D::Job) -> D::Report + Sync,
 ) {
     let (waiting, reports) = (VecDeque::new(), VecDeque::new());
-    let mut desk = Desk { director, waiting, reports, merged: 0, workers: 1 };
-    desk.refill();
+    let mut queue = JobQueue { coordinator, waiting, reports, merged: 0, workers: 1 };
+    queue.refill();
     // A search that never has two jobs at once does not start the pool.
-    while threads <= 1 || desk.waiting.len() <= 1 {
-        let Some((number, job)) = desk.waiting.pop_front() else { return };
-        desk.hand_in(number, work(job));
+    while threads <= 1 || queue.waiting.len() <= 1 {
+        let Some((number, job)) = queue.waiting.pop_front() else { return };
+        queue.hand_in(number, work(job));
     }
-    let crew = Crew { desk: Mutex::new(desk), threads, work: &work };
-    rayon::in_place_scope(|scope| crew.serve(scope));
+    let pool = WorkerPool { queue: Mutex::new(queue), threads, work: &work };
+    rayon::in_place_scope(|scope| pool.serve(scope));
 }
 
 /// Does one job for each item, side by side if there is more than one thread.
@@ -56,8 +56,8 @@ pub fn side_by_side<T: Send, R: Send>(
 }
 
 /// The pending jobs, numbered in the order of their issue.
-struct Desk<'a, D: Director> {
-    director: &'a mut D,
+struct JobQueue<'a, D: Coordinator> {
+    coordinator: &'a mut D,
     /// Those that no thread has begun.
     waiting: VecDeque<(usize, D::Job)>,
     /// A place for the report of each, the oldest first.
@@ -66,9 +66,9 @@ struct Desk<'a, D: Director> {
     workers: usize,
 }
 
-impl<D: Director> Desk<'_, D> {
+impl<D: Coordinator> JobQueue<'_, D> {
     fn refill(&mut self) {
-        while let Some(job) = self.director.issue(self.reports.len()) {
+        while let Some(job) = self.coordinator.issue(self.reports.len()) {
             self.waiting.push_back((self.merged + self.reports.len(), job));
             self.reports.push_back(None);
         }
@@ -79,36 +79,36 @@ impl<D: Director> Desk<'_, D> {
         while let Some(oldest) = self.reports.front_mut().and_then(Option::take) {
             self.reports.pop_front();
             self.merged += 1;
-            self.director.merge(oldest);
+            self.coordinator.merge(oldest);
             self.refill();
         }
     }
 }
 
-struct Crew<'a, D: Director> {
-    desk: Mutex<Desk<'a, D>>,
+struct WorkerPool<'a, D: Coordinator> {
+    queue: Mutex<JobQueue<'a, D>>,
     threads: usize,
     work: &'a (dyn Fn(D::Job) -> D::Report + Sync),
 }
 
-impl<D: Director> Crew<'_, D> {
+impl<D: Coordinator> WorkerPool<'_, D> {
     /// Does jobs while any are waiting, and calls in other threads for the rest. It never blocks
     /// for lack of work, so the pool can lend its thread to another search.
     fn serve<'s>(&'s self, scope: &Scope<'s>) {
         let mut finished = None;
         loop {
             // The lock is poisoned only by a panic, which the scope passes on.
-            let Ok(mut desk) = self.desk.lock() else { return };
+            let Ok(mut queue) = self.queue.lock() else { return };
             if let Some((number, report)) = finished {
-                desk.hand_in(number, report);
+                queue.hand_in(number, report);
             }
-            let Some((number, job)) = desk.waiting.pop_front() else {
-                desk.workers -= 1;
+            let Some((number, job)) = queue.waiting.pop_front() else {
+                queue.workers -= 1;
                 return;
             };
-            let called = desk.waiting.len().min(self.threads - desk.workers);
-            desk.workers += called;
-            drop(desk);
+            let called = queue.waiting.len().min(self.threads - queue.workers);
+            queue.workers += called;
+            drop(queue);
             (0..called).for_each(|_| scope.spawn(|scope| self.serve(scope)));
             finished = Some((number, (self.work)(job)));
         }
@@ -129,7 +129,7 @@ mod tests {
         log: Vec<u64>,
     }
 
-    impl Director for Chain {
+    impl Coordinator for Chain {
         type Job = u64;
         type Report = u64;
 
@@ -153,7 +153,7 @@ mod tests {
             work(job);
             job
         };
-        pool.install(|| relay(&mut chain, threads, echo));
+        pool.install(|| schedule(&mut chain, threads, echo));
         chain.log
     }
 

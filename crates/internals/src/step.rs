@@ -10,12 +10,12 @@ const MOST_STEPS_IF_WHOLE: f64 = 1e15;
 
 /// The multiples of `numerator / denominator`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
+pub struct CommonStep {
     numerator: f64,
     denominator: f64,
 }
 
-impl Grid {
+impl CommonStep {
     /// The coarsest grid that holds all `values`, unless it is too fine to tell from rounding.
     pub fn of(values: impl Iterator<Item = f64> + Clone) -> Option<Self> {
         let total: f64 = values.clone().map(f64::abs).sum();
@@ -98,7 +98,7 @@ mod tests {
     use super::*;
 
     fn step(values: &[f64]) -> Option<f64> {
-        Grid::of(values.iter().copied()).map(Grid::step)
+        CommonStep::of(values.iter().copied()).map(CommonStep::step)
     }
 
     #[test]
@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn rounding_does_not_lose_a_step() {
-        let grid = Grid::of([0.1, 0.2].into_iter()).unwrap();
+        let grid = CommonStep::of([0.1, 0.2].into_iter()).unwrap();
         assert_eq!(grid.floor(0.7 - 0.4), 0.3);
         assert_eq!(grid.ceil(0.1 + 0.2), 0.3);
         assert_eq!(grid.floor(0.299_999_999), 0.2);
