@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod chance;
 mod found;
 pub mod implicit_enumeration;
 mod interval_regret;

@@ -42,9 +42,10 @@ pub(crate) fn search(program: &Program, start: Start, limits: &Limits) -> Ending
     start.plans.into_iter().for_each(|ones| exact.offer(ones));
 
     let many_rows = program.has_many_rows();
-    let mut annealer = None;
+    // A move that needs an indicator to change with it is never proposed.
+    let (mut annealer, can_anneal) = (None, !program.is_indicator.contains(&true));
     let mut anneal = |exact: &mut Tree, work: u64| {
-        let Some(best) = exact.best().filter(|_| work > 0) else { return 0 };
+        let Some(best) = exact.best().filter(|_| work > 0 && can_anneal) else { return 0 };
         let annealer = annealer.get_or_insert_with(|| Annealer::new(program, start.seed));
         exact.offer(annealer.improve(&best.ones, work, limits));
         work

@@ -18,16 +18,21 @@ pub(super) enum Group {
     BudgetEllipsoid,
     /// Assignment with intervals: regret and relative regret
     IntervalRegret,
+    /// Scenarios: CVaR, light robustness and a chance constraint
+    LinearConcepts,
+    /// Scenarios: soft robustness, and the mean with a deviation
+    ConicConcepts,
     /// All the rest, such as recoverable, which general solvers rarely prove
     Other,
 }
 
 impl Group {
-    pub(super) const WITH_TARGETS: [Self; 4] = [
+    pub(super) const WITH_TARGETS: [Self; 5] = [
         Self::AssignmentScenarios,
         Self::KnapsackScenarios,
         Self::BudgetEllipsoid,
         Self::IntervalRegret,
+        Self::LinearConcepts,
     ];
 }
 
@@ -65,6 +70,8 @@ impl Cell {
                 "budget" | "ellipsoid",
             ) => Group::BudgetEllipsoid,
             (AssignmentIntervals, "regret" | "relative-regret") => Group::IntervalRegret,
+            (_, "cvar" | "light" | "chance") => Group::LinearConcepts,
+            (_, "soft" | "mean-sd") => Group::ConicConcepts,
             _ => Group::Other,
         }
     }
@@ -77,7 +84,7 @@ impl fmt::Display for Cell {
     }
 }
 
-/// The cells that the folder's `expected.csv` lists, or else the paper's for each of its instances.
+/// The cells that the folder's `expected.csv` lists, or else the usual ones for each of its instances.
 pub(super) fn in_folder(folder: &Path) -> Result<Vec<Cell>> {
     let folder =
         folder.canonicalize().with_context(|| format!("cannot open {}", folder.display()))?;
@@ -104,19 +111,24 @@ pub(super) fn in_folder(folder: &Path) -> Result<Vec<Cell>> {
     Ok(cells.collect())
 }
 
-/// The concepts that the paper solves for a family, each with one of its parameters.
+/// The concepts that are timed on a family, each with one value of its parameter.
 fn concepts(family: Family) -> Vec<(&'static str, Option<f64>)> {
     let plain = |name| (name, None);
     let regrets = [plain("regret"), plain("relative-regret")];
     let sets = |gamma, omega| vec![("budget", Some(gamma)), ("ellipsoid", Some(omega))];
+    let conic = [("soft", Some(0.5)), ("mean-sd", Some(1.0))];
     match family {
-        Family::KnapsackScenarios => vec![plain("strict"), ("recoverable", Some(10.0))],
+        Family::KnapsackScenarios => {
+            let linear = [plain("strict"), ("recoverable", Some(10.0)), ("chance", Some(0.2))];
+            [&linear[..], &conic].concat()
+        }
         Family::AssignmentIntervals => [sets(5.0, 2.0), regrets.into()].concat(),
         Family::KnapsackProfitIntervals => sets(15.0, 4.0),
         Family::KnapsackIntervals => sets(5.0, 2.0),
         _ => {
             let hardest = [plain("alpha-regret"), ("recoverable", Some(2.0))];
-            [&[plain("strict")], &regrets[..], &hardest].concat()
+            let linear = [("cvar", Some(0.3)), ("light", Some(0.01))];
+            [&[plain("strict")], &regrets[..], &hardest, &linear, &conic].concat()
         }
     }
 }

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use robopt_model::{Family, Sense, Status};
+use robopt_model::{Definition, Family, Sense, Status};
 use serde::Deserialize;
 
 use super::cells::Cell;
@@ -86,11 +86,10 @@ impl Robopt {
             value: Option<f64>,
             bound: Option<f64>,
         }
-        let flag = match cell.concept.as_str() {
-            "budget" => "gamma",
-            "ellipsoid" => "omega",
-            _ => "recovery",
-        };
+        let concept = &cell.concept;
+        let definition =
+            Definition::named(concept).with_context(|| format!("`{concept}` is no concept"))?;
+        let flag = definition.parameters.first().map(|parameter| parameter.key);
         let mut command = Command::new(&self.0);
         if cfg!(feature = "bundled-cbc") {
             // Cargo lists its build folders there, and searching them would count as solving time.
@@ -98,7 +97,7 @@ impl Robopt {
         }
         command.arg("solve").arg(&cell.file).current_dir(cell.file.with_file_name("."));
         command.args(["--json", "--threads=1", "--method", method, "--concept", &cell.concept]);
-        command.args(cell.parameter.map(|parameter| format!("--{flag}={parameter}")));
+        command.args(flag.zip(cell.parameter).map(|(flag, value)| format!("--{flag}={value}")));
         command.arg(format!("--time-limit={limit}")).args(cell.arguments.split_whitespace());
         let start = Instant::now();
         let output =

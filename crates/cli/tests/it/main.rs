@@ -7,6 +7,7 @@ mod documented;
 mod export;
 #[cfg(unix)]
 mod manners;
+mod risks;
 mod sandbox;
 mod solve;
 mod study;

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use robopt_methods::{Found, Halt};
 use robopt_mip::Linear;
-use robopt_model::{Coefficients, Error, Limits, Plan, Row, Scenario};
+use robopt_model::{Coefficients, Error, Limits, Plan, Row};
 use robopt_search::Risk;
 use robopt_uncertainty::dot;
 
@@ -70,25 +70,16 @@ impl Stochastic for MeanSd {
 
     /// Judges the rows at the coefficients that give the plan W deviations more, and then less.
     fn admits(&self, setting: &Setting, plan: &Plan) -> Result<bool, Error> {
-        let (instance, risk) =
-            (setting.context.instance, Risk::mean_sd(&setting.probabilities, self.sigmas)?);
-        for sign in [1.0, -1.0] {
-            let stressed = |row: &Row| {
-                let (coefficients, point) = (row.coefficients(), row.point(plan));
-                let load = |k| sign * dot(coefficients.scenario(k), &point);
-                let loads = (0..instance.scenario_count()).map(load).collect_vec();
-                weighted(coefficients, &risk.tangent(&loads).weights)
-            };
-            let rows = instance.uncertain_rows().map(stressed).collect();
-            // Coefficients beyond any that a scenario may hold break every row.
-            let Ok(case) = Scenario::new(instance, setting.mean.clone(), rows) else {
-                return Ok(false);
-            };
-            if instance.scenario_violation(plan, &case).is_some() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let instance = setting.context.instance;
+        let risk = Risk::mean_sd(&setting.probabilities, self.sigmas)?;
+        let holds = |row: &Row, sign: f64| {
+            let (coefficients, point) = (row.coefficients(), row.point(plan));
+            let load = |k| sign * dot(coefficients.scenario(k), &point);
+            let loads = (0..instance.scenario_count()).map(load).collect_vec();
+            let stressed = weighted(coefficients, &risk.tangent(&loads).weights);
+            instance.violation_with(row, &stressed, plan).is_none()
+        };
+        Ok(instance.uncertain_rows().all(|row| holds(row, 1.0) && holds(row, -1.0)))
     }
 
     fn formulate_rows(&self, setting: &Setting, counterpart: &mut Counterpart) -> Result<(), Halt> {

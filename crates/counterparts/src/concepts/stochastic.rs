@@ -60,6 +60,16 @@ pub(super) trait Stochastic {
         counterpart.guard_rows(Region::Whole)
     }
 
+    /// A plan that may be better than `start`, before the textbook counterpart is solved.
+    fn warm_up(
+        &self,
+        _: &Setting,
+        _start: Option<&Plan>,
+        _: &Limits,
+    ) -> Result<Option<Plan>, Error> {
+        Ok(None)
+    }
+
     /// See [`Goal::has_counterpart`].
     fn has_counterpart(&self) -> bool {
         true
@@ -229,6 +239,13 @@ impl<C: Stochastic> Goal for Applied<'_, C> {
             None => self.concept.search(&self.setting, start, limits)?,
         };
         Ok(found.map(|found| found.plus(context.constant())))
+    }
+
+    fn warm_up(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error> {
+        if let Some(plan) = self.concept.warm_up(&self.setting, incumbent.plan(), limits)? {
+            incumbent.offer(self, plan, limits)?;
+        }
+        Ok(())
     }
 
     fn has_counterpart(&self) -> bool {

@@ -4,7 +4,7 @@
 //! where the weighted rows are many and share few variables, so those models are left to CBC.
 
 use robopt_methods::{Data, Found, Problem};
-use robopt_model::{Error, Instance, Limits, Plan, Row, Sense, Stop, Variable};
+use robopt_model::{Error, Instance, Limits, Plan, Row, Sense, Stop, Structure, Variable};
 use robopt_search::{Hints, Program, Shape};
 
 use super::model::Model;
@@ -34,13 +34,21 @@ impl<'a> Selection<'a> {
     pub(super) fn of(instance: &'a Instance) -> Option<Self> {
         let (variables, rows) = (instance.variables(), instance.rows());
         let is_choice = |x: &Variable| x.is_binary() && x.lower.ceil() <= x.upper;
+        let is_budget = |row: &Row| {
+            row.columns().iter().copied().eq(0..variables.len())
+                && !row.has_shift()
+                && row.lower().is_infinite()
+        };
         if variables.len() > MOST_VARIABLES
             || !variables.iter().all(is_choice)
-            || instance.has_uncertain_rows()
+            || !instance.uncertain_rows().all(is_budget)
         {
             return None;
         }
-        let is_logical = |row: &&Row| row.coefficients().nominal().iter().all(|a| a.abs() == 1.0);
+        let is_logical = |row: &&Row| {
+            row.coefficients().is_certain()
+                && row.coefficients().nominal().iter().all(|a| a.abs() == 1.0)
+        };
         let (logical, weighted): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(is_logical);
         let sparse = weighted.iter().filter(|row| 2 * row.columns().len() < variables.len());
         let logic: usize = logical.iter().map(|row| row.columns().len()).sum();
@@ -48,7 +56,7 @@ impl<'a> Selection<'a> {
             && sparse.count() <= MOST_SPARSE
             && logical.len() <= MOST_LOGICAL
             && logic <= LOGIC_PER_VARIABLE * variables.len()
-            && rows.iter().all(is_sharp);
+            && (!has_tolerance(instance) || rows.iter().all(is_sharp));
         suits.then_some(Self { model: Model { instance } })
     }
 
@@ -56,16 +64,33 @@ impl<'a> Selection<'a> {
         let shape = Shape::Largest { shifts: vec![0.0], scales: vec![1.0] };
         let mut program = Program::new(Sense::Min, vec![data.costs], shape)?;
         dense_rows::constrain(&mut program, self)?;
+        for (row, known) in self.instance().uncertain_rows().zip(&data.rows) {
+            let upper = self.row_limits(row).1 - known.margin;
+            program.constrain(
+                known.values.iter().copied().enumerate(),
+                f64::NEG_INFINITY,
+                upper,
+            )?;
+        }
         Ok(program)
     }
 }
 
+/// Whether plans may miss the instance's rows by a model's tolerance.
+fn has_tolerance(instance: &Instance) -> bool {
+    *instance.structure() == Structure::Model
+}
+
 /// Whether every plan that the search takes to meet `row` meets it within a model's tolerance.
 fn is_sharp(row: &Row) -> bool {
-    let sizes = || row.coefficients().nominal().iter().map(|a| a.abs()).filter(|&a| a > 0.0);
-    let end = row.lower().abs().min(row.upper().abs());
-    let rounding = (BINARY_ROUNDING * end).min(0.1 * sizes().fold(f64::INFINITY, f64::min));
-    slack(row) <= MOST_SLACK * sizes().sum::<f64>().min(1.0) + rounding
+    let (end, slack) = (row.lower().abs().min(row.upper().abs()), slack(row));
+    let is_sharp_for = |values: &[f64]| {
+        let sizes = || values.iter().map(|a| a.abs()).filter(|&a| a > 0.0);
+        let rounding = (BINARY_ROUNDING * end).min(0.1 * sizes().fold(f64::INFINITY, f64::min));
+        slack <= MOST_SLACK * sizes().sum::<f64>().min(1.0) + rounding
+    };
+    let mut scenarios = row.coefficients().scenarios().into_iter().flatten();
+    is_sharp_for(row.coefficients().nominal()) && scenarios.all(|values| is_sharp_for(values))
 }
 
 /// How far a plan may seem to break `row`.
@@ -110,7 +135,10 @@ impl Problem for Selection<'_> {
     }
 
     fn row_limits(&self, row: &Row) -> (f64, f64) {
-        (row.lower() - slack(row), row.upper() + slack(row))
+        match has_tolerance(self.instance()) {
+            true => (row.lower() - slack(row), row.upper() + slack(row)),
+            false => self.instance().row_limits(row),
+        }
     }
 
     fn minimise(&self, data: &Data, limits: &Limits) -> Result<Found, Error> {

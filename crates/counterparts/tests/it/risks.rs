@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use robopt_counterparts::{Engine, Method, counterpart};
 use robopt_model::{
-    Coefficients, Concept, Error, Instance, Limits, Outcome, Plan, Row, Sense, Solver, Status,
-    Structure, Variable,
+    Budget, Coefficients, Concept, Error, Family, Instance, Limits, Outcome, Plan, Row, Rules,
+    Sense, Solver, Status, Structure, Variable,
 };
 
 use crate::enumeration::{Enumeration, least};
@@ -162,6 +162,76 @@ fn integer_models() {
 #[test]
 fn many_scenarios() {
     check(7, 45, Maker::knapsack);
+}
+
+/// Items under a certain row and two uncertain budgets, which some plans meet exactly.
+fn budgets(maker: &mut Maker, scenarios: usize, as_projects: bool) -> Instance {
+    let count = 7;
+    let mut uncertain = |numbers, signed| {
+        let lists = (0..scenarios).map(|_| maker.list(count, numbers, signed));
+        Coefficients::from_scenarios(lists.collect()).unwrap()
+    };
+    let profits = uncertain(Numbers::Decimal, true);
+    let weights = [uncertain(Numbers::Tied, false), uncertain(Numbers::Decimal, !as_projects)];
+    let certain = Coefficients::certain(maker.list(count, Numbers::Whole, false)).unwrap();
+    let rows = weights.into_iter().chain([certain]).zip([7.0, 70.0, 100.0]).enumerate();
+    if as_projects {
+        let budgets =
+            rows.map(|(i, (weights, limit))| Budget::new(format!("r{i}"), weights, limit));
+        return Instance::projects(None, profits, budgets.collect(), Rules::default()).unwrap();
+    }
+    let row = |(i, (weights, limit)): (usize, (Coefficients, f64))| {
+        Row::new(format!("r{i}"), (0..count).collect(), weights, f64::NEG_INFINITY, limit).unwrap()
+    };
+    Instance::model(maker.sense(), vec![Variable::BINARY; count], profits, rows.map(row).collect())
+        .unwrap()
+}
+
+#[test]
+fn several_uncertain_budgets() {
+    check(9, 0, |maker| budgets(maker, 5, true));
+    check(9, 0, |maker| budgets(maker, 5, false));
+}
+
+#[test]
+fn a_chance_constraint_over_a_long_history() {
+    for seed in 0..60 {
+        let mut maker = Maker::with_scenarios(seed, 33);
+        let instance =
+            if seed % 4 < 2 { maker.knapsack() } else { budgets(&mut maker, 33, seed % 4 == 2) };
+        let (instance, concept) =
+            (with_probabilities(instance, &mut maker, seed), concepts(seed)[4]);
+        if concept.check(&instance).is_err() {
+            continue;
+        }
+        let plans = Enumeration::new(&instance).plans;
+        let optimum = least(plans.iter().map(|plan| cost(&instance, concept, plan)));
+        let (sign, slack) = (instance.sense().sign(), 1e-10 * optimum.abs());
+        let outcome = solve(&instance, concept, Method::Auto);
+        assert_eq!(outcome.status(), Status::Optimal, "seed {seed}");
+        assert!(
+            (sign * outcome.value().unwrap() - optimum).abs() <= slack,
+            "seed {seed}: {optimum} but {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_chance_search_that_is_cut_short_has_a_true_bound() {
+    let sack = Family::KnapsackScenarios.generate(1, Some(27), Some(32)).unwrap();
+    let (concept, mut cut_short) = (Concept::Chance(0.1), 0);
+    let optimum = solve(&sack, concept, Method::Mip).value().unwrap();
+    for work in [1, 30, 100, 300, 1_000_000] {
+        let outcome =
+            Engine::new(&sack).solve(concept, &Limits::default().with_work(work)).unwrap();
+        let (value, bound) = (outcome.value().unwrap(), outcome.bound.unwrap());
+        assert!(
+            value <= optimum + 1e-9 && optimum <= bound + 1e-9,
+            "{value} ≤ {optimum} ≤ {bound}"
+        );
+        cut_short += usize::from(value < bound);
+    }
+    assert!((1..5).contains(&cut_short), "{cut_short} searches were cut short");
 }
 
 fn listed(scenarios: &[&[f64]]) -> Coefficients {

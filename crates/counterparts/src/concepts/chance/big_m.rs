@@ -26,10 +26,21 @@ pub(super) struct Side<'a> {
     sign: f64,
     ends: Range,
     /// The scenario's place in [`Switched::optional`], and M. Without them the row always holds.
-    pub(super) switch: Option<(usize, f64)>,
+    switch: Option<(usize, f64)>,
 }
 
-impl Side<'_> {
+impl<'a> Side<'a> {
+    /// One for each of the row's `ends` that is finite.
+    pub(super) fn each(row: &'a Row, scenario: usize, ends: Range) -> impl Iterator<Item = Self> {
+        let finite = [(1.0, ends.1), (-1.0, ends.0)].into_iter().filter(|end| end.1.is_finite());
+        finite.map(move |(sign, _)| Self { row, scenario, sign, ends, switch: None })
+    }
+
+    /// The terms with that of the indicator, where the indicators are numbered from `first`.
+    pub(super) fn switched_terms(&self, first: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.terms().chain(self.switch.map(|(indicator, big)| (first + indicator, -big)))
+    }
+
     fn values(&self) -> impl Iterator<Item = f64> + Clone {
         self.row.coefficients().scenario(self.scenario).iter().map(|value| self.sign * value)
     }
@@ -59,6 +70,8 @@ pub(super) struct Switched<'a> {
     /// The scenarios that may be given up, in rising order.
     pub(super) optional: Vec<usize>,
     pub(super) rows: Vec<Side<'a>>,
+    /// The weight of each indicator, and their limit. Equal probabilities are counted.
+    pub(super) budget: (Vec<f64>, f64),
 }
 
 impl<'a> Switched<'a> {
@@ -67,7 +80,7 @@ impl<'a> Switched<'a> {
         let (instance, mut rows) = (context.instance, Vec::new());
         let probabilities = instance.scenario_weights();
         if probabilities.iter().sum::<f64>() <= allowed {
-            return Self { optional: Vec::new(), rows };
+            return Self { optional: Vec::new(), rows, budget: (Vec::new(), 0.0) };
         }
         let possible = probabilities.iter().positions(|&p| p > 0.0).collect_vec();
         let entries: usize = instance.uncertain_rows().map(|row| row.columns().len() + 8).sum();
@@ -75,10 +88,9 @@ impl<'a> Switched<'a> {
         let bounder = Bounder { context, bounds: implied_bounds(instance), allowed, partners };
         for row in instance.uncertain_rows() {
             let ends = context.problem.row_limits(row);
-            for (sign, _) in [(1.0, ends.1), (-1.0, ends.0)].into_iter().filter(|e| e.1.is_finite())
-            {
-                let side = |&scenario| Side { row, scenario, sign, ends, switch: None };
-                rows.extend(bounder.switch(possible.iter().map(side).collect()));
+            for end in Side::each(row, 0, ends) {
+                let sides = possible.iter().map(|&scenario| Side { scenario, ..end });
+                rows.extend(bounder.switch(sides.collect()));
             }
         }
         let switched = rows.iter().filter(|side| side.switch.is_some());
@@ -88,7 +100,12 @@ impl<'a> Switched<'a> {
                 *place = optional.partition_point(|&k| k < side.scenario);
             }
         }
-        Self { optional, rows }
+        let weights = optional.iter().map(|&k| probabilities[k]).collect_vec();
+        let budget = match weights.iter().all_equal_value() {
+            Ok(weight) => (vec![1.0; weights.len()], (allowed / weight).floor()),
+            Err(_) => (weights.clone(), allowed),
+        };
+        Self { optional, rows, budget }
     }
 
     /// A row that has no finite M.

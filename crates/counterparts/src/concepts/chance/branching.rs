@@ -4,13 +4,13 @@
 //! split on the undecided scenario that the relaxation's plan breaks most (Luedtke 2014, without
 //! his cuts). The time grows with the number of ways to give up R of the probability.
 
+use itertools::Itertools;
 use robopt_methods::Found;
 use robopt_mip::Answer;
-use robopt_model::{Error, Limits, Plan, Row, Stop};
-use robopt_uncertainty::dot;
+use robopt_model::{Error, Limits, Plan, Stop};
 
+use super::scenarios::{breaks, enforcing, strain};
 use crate::concepts::stochastic::Setting;
-use crate::textbook::{Counterpart, Form};
 use crate::tolerances::BRANCHING_GAP;
 
 const METHOD: &str = "branching on scenarios with CBC";
@@ -26,18 +26,18 @@ struct Node {
     bound: f64,
 }
 
-/// The plan of least mean cost that `breaks` scenarios of at most the `allowed` probability.
+/// The plan of least mean cost that breaks scenarios of at most the `allowed` probability.
 pub(super) fn search(
     setting: &Setting,
     allowed: f64,
-    breaks: &dyn Fn(&Plan, usize) -> bool,
-    start: Option<&Plan>,
+    start: Option<Plan>,
     limits: &Limits,
 ) -> Result<Found, Error> {
+    let instance = setting.context.instance;
     let (probabilities, cost) = (&setting.probabilities, setting.mean_cost());
     let holds = probabilities.iter().map(|&p| (p == 0.0).then_some(false)).collect();
     let mut open = vec![Node { holds, spare: allowed, bound: f64::NEG_INFINITY }];
-    let mut best = start.map(|plan| (cost.value(plan.values()), plan.clone()));
+    let mut best = start.map(|plan| (cost.value(plan.values()), plan));
     let (mut stop, mut work) = (Stop::Proof, 0);
     while let Some(mut node) = open.pop() {
         let cutoff = best.as_ref().map(|(value, _)| value - BRANCHING_GAP * value.abs());
@@ -52,21 +52,27 @@ pub(super) fn search(
         let fits =
             |broken: &[usize]| broken.iter().map(|&k| probabilities[k]).sum::<f64>() <= node.spare;
         let answer = match limits.reached(work) {
-            None => Ok(relax(setting, &node, &mut work, limits)?),
+            None => {
+                let program =
+                    enforcing(setting, node.holds.iter().positions(|&holds| holds == Some(true)));
+                work += SOLVE_WORK + program.nonzeros() as u64;
+                Ok(program.solve(limits)?)
+            }
             Some(limit) => Err(limit),
         };
         let (scenario, bound) = match answer {
             Ok(Answer { stop: Stop::Proof, point: None, .. }) => continue,
             Ok(Answer { stop: Stop::Proof, point: Some(point), .. }) => {
                 let (value, plan) = (cost.value(&point), Plan::new(point));
-                let broken: Vec<usize> = undecided().filter(|&k| breaks(&plan, k)).collect();
+                let broken: Vec<usize> =
+                    undecided().filter(|&k| breaks(instance, &plan, k)).collect();
                 if is_beaten(value) {
                     continue;
                 } else if fits(&broken) {
                     best = Some((value, plan));
                     continue;
                 }
-                let ranked = broken.into_iter().map(|k| (violation(setting, &plan, k), k));
+                let ranked = broken.into_iter().map(|k| (strain(instance, &plan, k), k));
                 (ranked.max_by(|a, b| a.0.total_cmp(&b.0)).expect("some do not fit").1, value)
             }
             Ok(Answer { stop: Stop::Unbounded, .. }) => match undecided().collect::<Vec<_>>() {
@@ -87,28 +93,4 @@ pub(super) fn search(
     let bounds = open.iter().map(|node| node.bound).chain(best.as_ref().map(|best| best.0));
     let bound = bounds.reduce(f64::min).filter(|bound| bound.is_finite());
     Ok(Found::new(stop, best.map(|best| best.1), bound, METHOD))
-}
-
-/// Solves for the scenarios that the node enforces, and counts the work.
-fn relax(setting: &Setting, node: &Node, work: &mut u64, limits: &Limits) -> Result<Answer, Error> {
-    let instance = setting.context.instance;
-    let mut counterpart = Counterpart::new(instance, Form::Complete);
-    for k in (0..node.holds.len()).filter(|&k| node.holds[k] == Some(true)) {
-        for row in instance.uncertain_rows() {
-            counterpart.add_known_row(row, row.coefficients().scenario(k), 0.0);
-        }
-    }
-    counterpart.program.minimise(setting.mean_cost());
-    *work += SOLVE_WORK + counterpart.program.nonzeros() as u64;
-    counterpart.program.solve(limits)
-}
-
-/// The farthest that `plan` lies from a row of scenario `k`.
-fn violation(setting: &Setting, plan: &Plan, k: usize) -> f64 {
-    let distance = |row: &Row| {
-        let values = row.coefficients().scenario(k);
-        let value = dot(values, &row.point(plan));
-        (value - value.clamp(row.lower(), row.upper())).abs() / dot(values, values).sqrt()
-    };
-    setting.context.instance.uncertain_rows().map(distance).fold(0.0, f64::max)
 }
