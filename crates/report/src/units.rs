@@ -8,7 +8,7 @@ use crate::tolerances::{ROUNDING, SOLVER_ROUNDING};
 use crate::words::{capital, digits, number, percent, points};
 
 /// What modelling tools call an objective that the user did not name.
-const UNNAMED: [&str; 7] = ["obj", "objective", "objective_function", "objrow", "o", "z", "total"];
+const UNNAMED: [&str; 6] = ["obj", "objective", "objective_function", "objrow", "o", "z"];
 /// An objective's name is cut to this many characters, so that it fits an axis.
 const LONGEST_NAME: usize = 24;
 
@@ -77,7 +77,7 @@ impl Units {
     pub(crate) fn difference(&self, value: f64, base: f64) -> Option<String> {
         let size = (value - base).abs();
         let has_share = !self.is_rate && base != 0.0 && value * base >= 0.0;
-        let share = has_share.then(|| format!(" ({})", percent(size / base.abs())));
+        let share = has_share.then(|| format!("\u{a0}({})", percent(size / base.abs())));
         (size > ROUNDING * base.abs()).then(|| self.distance(size) + &share.unwrap_or_default())
     }
 

@@ -6,7 +6,7 @@ use robopt_evaluation::{
 
 use crate::groups::{Group, groups};
 use crate::names::name;
-use crate::tolerances::SAME_MEAN;
+use crate::tolerances::{SAME_MEAN, SOLVER_ROUNDING};
 use crate::units::Units;
 use crate::words::count;
 
@@ -19,6 +19,7 @@ pub(crate) struct View<'a> {
     pub(crate) lettered: bool,
     /// Whether the nominal value is the mean over the scenarios. Otherwise it is only typical.
     pub(crate) is_mean: bool,
+    has_risk: bool,
 }
 
 impl<'a> View<'a> {
@@ -29,7 +30,8 @@ impl<'a> View<'a> {
             && comparison.problem.uncertain_objective
             && !comparison.problem.own_nominal
             && groups.iter().all(|group| has_mean_for_nominal(comparison, group.plan()));
-        Self { comparison, groups, units, lettered, is_mean }
+        let has_risk = comparison.problem.uncertain_constraints > 0 && !always_copes(comparison);
+        Self { comparison, groups, units, lettered, is_mean, has_risk }
     }
 
     /// The view of the report, which features only some of many plans.
@@ -94,10 +96,14 @@ impl<'a> View<'a> {
 
     /// How the samples were drawn, if there are any.
     pub(crate) fn draws(&self) -> Option<&'static str> {
-        Some(match self.comparison.sampling?.distribution {
-            Distribution::Endpoints => "each number drawn at its low or high end",
-            _ => "each number drawn anywhere in its interval",
+        self.comparison.sampling.map(|_| match self.draws_ends() {
+            true => "each number drawn at its low or high end",
+            false => "each number drawn anywhere in its interval",
         })
+    }
+
+    pub(crate) fn draws_ends(&self) -> bool {
+        self.comparison.sampling.is_some_and(|it| it.distribution == Distribution::Endpoints)
     }
 
     pub(crate) fn scenario_name(&self, index: usize) -> Option<&'a str> {
@@ -106,7 +112,7 @@ impl<'a> View<'a> {
 
     /// Whether a plan may turn out infeasible.
     pub(crate) fn has_risk(&self) -> bool {
-        self.comparison.problem.uncertain_constraints > 0
+        self.has_risk
     }
 
     /// Whether a plan's value depends on what happens.
@@ -136,10 +142,15 @@ impl<'a> View<'a> {
         self.group_of(&self.comparison.recommendation.as_ref()?.label)
     }
 
-    /// The plan that dominates this one. One that is infeasible for the nominal data never does,
-    /// whatever a comparison from an earlier release says.
+    /// The plan that dominates this one. Whatever the comparison says, none does that is infeasible
+    /// for the nominal data, or that has a worse mean over the scenarios.
     pub(crate) fn rival(&self, plan: &PlanResult) -> Option<&Group<'a>> {
-        self.group_of(plan.dominated_by.as_ref()?).filter(|rival| rival.plan().breaks.is_none())
+        let rival = self.group_of(plan.dominated_by.as_ref()?)?;
+        let means = mean(self.comparison, rival.plan()).zip(mean(self.comparison, plan));
+        let is_behind = self.comparison.sampling.is_none()
+            && means
+                .is_some_and(|(theirs, own)| self.loss(theirs, own) > SOLVER_ROUNDING * own.abs());
+        (rival.plan().breaks.is_none() && !is_behind).then_some(rival)
     }
 
     /// What an entry's concept looks for, in the words of the table of concepts.
@@ -213,6 +224,17 @@ impl<'a> View<'a> {
             None => format!("{what}; {form} for {uncertain}"),
         }
     }
+}
+
+/// Whether the later variables let every plan meet every case, unseen ones too. Its uncertain
+/// constraints then decide what a plan costs, and not whether it fails.
+fn always_copes(comparison: &Comparison) -> bool {
+    let copes = |plan: &PlanResult| {
+        let unseen = [plan.validation_statistics, plan.test_statistics];
+        plan.is_safe() && unseen.iter().flatten().all(|at| at.risk.is_none_or(|risk| risk == 0.0))
+    };
+    comparison.adapting.is_some()
+        && comparison.plans.iter().filter(|plan| plan.solution.is_some()).all(copes)
 }
 
 /// The mean of a plan's values over the scenarios or samples, if all of them are known.

@@ -29,6 +29,9 @@ pub(super) fn ac_wc(view: &View) -> Option<Chart> {
 }
 
 pub(super) fn price_of_robustness(view: &View) -> Option<Chart> {
+    if !view.has_risk() {
+        return None;
+    }
     let point = |plan: &PlanResult| {
         let (risk, nominal) = (plan.violation_probability?, plan.nominal?);
         let [low, high] = plan.violation_interval?;

@@ -45,6 +45,7 @@ fn recommended(view: &View, advice: &Recommendation, group: &Group) -> Markup {
                 "(" (name(&entry.label)) @if let Some(gap) = gap(entry) { "; unproven, " (gap) } ")"
             } "."
         }
+        @if view.comparison.adapting.as_ref().is_some_and(|it| it.later.len() < view.comparison.problem.variables) { p { b { "Now:" } } }
         (contents(view, group))
         (super::stages::later(view, group))
         @if let Some(warning) = &advice.warning { div.caveats { p { (sentence(warning)) } } }
@@ -88,12 +89,17 @@ fn figures(view: &View, advice: &Recommendation, group: &Group) -> Markup {
     }
     let never = plan.is_safe() && advice.evidence == Evidence::Samples;
     let risk = |risk| if never { "never".to_owned() } else { percent(risk) };
-    tiles.extend(statistics.risk.map(|share| (capital(view.breach()), risk(share))));
+    tiles.extend(
+        statistics
+            .risk
+            .filter(|_| view.has_risk())
+            .map(|share| (capital(view.breach()), risk(share))),
+    );
     html! {
         dl.tiles { @for (title, value) in tiles { div { dt { (title) } dd { (value) } } } }
         @if view.is_uncertain() { p.note {
             (evidence(view, advice))
-            @if let Some(bound) = advice.risk_bound.filter(|_| !never) {
+            @if let Some(bound) = advice.risk_bound.filter(|_| view.has_risk() && !never) {
                 " With 95% confidence, the risk is at most " (percent(bound)) "."
             }
         } }
@@ -113,6 +119,9 @@ fn evidence(view: &View, advice: &Recommendation) -> String {
                 "On unseen data: {cases}, each scored on a plan made in the same way without it."
             )
         }
+        (Evidence::Samples, Some(draws)) if view.draws_ends() => format!(
+            "From {cases}, with {draws}. That is a hard test: --distribution uniform gives a milder one."
+        ),
         (Evidence::Samples, Some(draws)) => format!("From {cases}, with {draws}."),
         _ => format!("From the {cases} that the plan was made for, which flatter it."),
     }
@@ -132,7 +141,7 @@ fn against(view: &View, advice: &Recommendation, gains: &Gains) -> Markup {
     } else {
         rows.push(row(&objective, gains.mean, distance));
     }
-    rows.extend(gains.risk.map(|risk| row("Risk", risk, points)));
+    rows.extend(gains.risk.filter(|_| view.has_risk()).map(|risk| row("Risk", risk, points)));
     let has_intervals = gains.mean.interval.is_some();
     let mut columns = vec![Column::text("In"), Column::numbers("Difference")];
     columns.extend(has_intervals.then(|| Column::numbers("With 95% confidence")));
@@ -141,7 +150,7 @@ fn against(view: &View, advice: &Recommendation, gains: &Gains) -> Markup {
         @if has_intervals && advice.candidates > 2 {
             p.note {
                 "Both plans are scored on the same cases. The intervals allow for having picked the \
-                 best of " (advice.candidates) " candidates."
+                 best of " (advice.candidates) " candidates that were tried."
             }
         }
     }

@@ -19,8 +19,9 @@ const OPEN_FORMULAS: usize = 12;
 const MOST_FORMULAS: usize = 200;
 
 fn some_of<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
-    let more = names.len().saturating_sub(MOST_NAMES);
-    let mut shown = names.take(MOST_NAMES).map(|text| name(text)).collect_vec();
+    let more = if names.len() > MOST_NAMES + 1 { names.len() - MOST_NAMES } else { 0 };
+    let count = names.len() - more;
+    let mut shown = names.take(count).map(|text| name(text)).collect_vec();
     shown.extend((more > 0).then(|| format!("{more} more")));
     list(&shown)
 }

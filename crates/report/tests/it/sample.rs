@@ -43,7 +43,8 @@ pub(crate) fn files(comparison: Value) -> HashMap<String, String> {
 pub(crate) fn words(comparison: Value) -> String {
     let page = files(comparison).remove("report.html").unwrap();
     let page = page.split_once("<main>").unwrap().1.split_once("</main>").unwrap().0;
-    page.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
+    let pieces = page.split('<').filter_map(|piece| Some(piece.split_once('>')?.1));
+    pieces.collect::<String>().replace('\u{a0}', " ")
 }
 
 pub(crate) fn assert_says(text: &str, sentences: &[&str]) {

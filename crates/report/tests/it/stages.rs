@@ -41,3 +41,22 @@ fn a_rule_is_a_formula_that_keeps_its_order_in_any_script() {
     assert_says(&words(comparison.clone()), &["follow this rule.", formula]);
     assert_says(&files(comparison)["affine-rules.csv"], &["strict,B,ייצור,ביקוש,0.8\n"]);
 }
+
+#[test]
+fn risk_is_shown_only_if_some_plan_can_fail() {
+    let mut comparison = staged(true);
+    comparison["problem"]["uncertain_constraints"] = json!(1);
+    comparison["recommendation"]["statistics"]["risk"] = json!(0);
+    assert_silent_on(&words(comparison.clone()), &["reaks a constraint", "safe whatever"]);
+    comparison["plans"][0]["can_break"] = json!("`stock` runs out");
+    assert_says(&words(comparison), &["Breaks a constraint0%", "safe whatever"]);
+}
+
+#[test]
+fn a_plan_with_the_better_mean_is_not_called_dominated() {
+    let mut comparison = staged(true);
+    comparison["plans"][2]["dominated_by"] = json!("nominal");
+    assert_says(&words(comparison.clone()), &["Dominated by A"]);
+    comparison["plans"][2]["statistics"] = statistics(101.0, 65.0);
+    assert_silent_on(&words(comparison), &["ominated"]);
+}

@@ -42,7 +42,8 @@ fn a_certain_objective_has_neither_an_average_nor_a_worst_case() {
 fn a_plan_that_is_infeasible_for_the_nominal_data_dominates_none() {
     let mut comparison = risky();
     comparison["plans"][0]["dominated_by"] = json!("regret");
-    assert_says(&words(comparison.clone()), &["Plan A is dominated", "Dominated by\u{a0}C"]);
+    comparison["plans"][0]["scenario_curve"][0] = Value::Null;
+    assert_says(&words(comparison.clone()), &["Plan A is dominated", "Dominated by C"]);
     comparison["plans"][2]["breaks"] = json!("`capacity` comes to 11, above the allowed 10");
     assert_says(&words(comparison.clone()), &["Fails with typical numbers"]);
     assert_silent_on(&words(comparison.clone()), &["ominated", "later changes"]);
@@ -117,7 +118,7 @@ fn only_the_return_of_a_portfolio_is_written_in_percent() {
     let plans = [("nominal", 1, 0.016_93, -0.13), ("strict", 2, 0.004, -0.02)];
     let portfolio = model(knapsack(&plans), &[[0.4, 0.6], [0.125, 0.875]]);
     let sentences =
-        ["Return: 1.69% on average and −13% in", "gives up 1.3\u{a0}points on", "y = 60% x = 40%"];
+        ["Return: 1.69% on average and −13% in", "gives up 1.3 points on", "y = 60% x = 40%"];
     assert_says(&words(portfolio.clone()), &sentences);
     let mut blend = portfolio.clone();
     blend["problem"]["sense"] = json!("min");
