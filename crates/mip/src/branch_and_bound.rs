@@ -254,7 +254,8 @@ impl<'a> BranchAndBound<'a> {
                 tableau.set_bounds(j, x.lower / scaled.units[j], x.upper / scaled.units[j]);
             }
             let (accuracy, gap) = (DENSE_ACCURACY, Need::Bound.gap());
-            let examiner = Examiner { program, bounds: &bounds, scaled, accuracy, gap };
+            let examiner =
+                Examiner { program, bounds: &bounds, scaled, accuracy, normwise: false, gap };
             let verdict = examiner.examine(&tableau.solve(&limits));
             self.work += verdict.work;
             if Need::Bound.is_met(&verdict, program) || verdict.limit.is_some() {

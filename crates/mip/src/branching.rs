@@ -101,7 +101,8 @@ impl<'a> Branching<'a> {
             |j: usize| self.columns[j].iter().map(|entry| entry.1.abs()).fold(0.0, f64::max);
         let open =
             (0..bounds.len()).filter(|&j| bounds[j].integer && bounds[j].lower < bounds[j].upper);
-        best(&mut stuck.iter().copied())
+        best(&mut stuck.iter().copied().filter(|j| self.program.preferred.contains(j)))
+            .or_else(|| best(&mut stuck.iter().copied()))
             .or_else(|| best(&mut self.fractional(point)))
             .or_else(|| open.max_by(|&a, &b| weight(a).total_cmp(&weight(b))))
     }

@@ -10,7 +10,8 @@ use robopt_model::Variable;
 use crate::double_double::DoubleDouble;
 use crate::program::{Cone, Constraint, Program};
 use crate::tolerances::{
-    COMPUTED_ROUNDING, CUT_OFF_DECIMALS, DATA_ROUNDING, FEASIBILITY, SIMPLEX_ACCURACY,
+    COMPUTED_ROUNDING, CUT_OFF_DECIMALS, DATA_ROUNDING, FEASIBILITY, NORMWISE_ACCURACY,
+    ROW_TOLERANCE, SIMPLEX_ACCURACY,
 };
 
 /// A multiplier for each row, positive at its lower end, and for each entry of each cone.
@@ -25,6 +26,18 @@ pub(crate) struct Duals {
 pub(crate) struct Bound {
     pub(crate) value: f64,
     pub(crate) rounding: f64,
+}
+
+/// Which reduced costs count as 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Leeway<'a> {
+    /// Those within this share of their own terms do.
+    pub(crate) accuracy: f64,
+    /// The typical size of each variable.
+    pub(crate) typical: &'a [f64],
+    /// Whether those do too that move the objective by less than [`NORMWISE_ACCURACY`] over the
+    /// variable's typical size. Solvers in double precision leave such errors in large programs.
+    pub(crate) normwise: bool,
 }
 
 /// The sizes that a row's miss is measured against, at one point.
@@ -93,6 +106,19 @@ pub(crate) fn meets_rows(program: &Program, point: &[f64]) -> bool {
     program.rows.iter().all(is_met)
 }
 
+/// Whether `point` misses no row by more than the tolerance of a solver in double precision, where
+/// the variables have these `typical` sizes.
+pub(crate) fn nearly_meets_rows(program: &Program, point: &[f64], typical: &[f64]) -> bool {
+    program.rows.iter().all(|row| {
+        let measure = Measure::new(program, row, point);
+        let continuous =
+            row.sum.terms.iter().filter(|term| !program.columns[term.0].variable.integer);
+        let size: f64 = continuous.map(|&(j, a)| a.abs() * typical[j].max(point[j].abs())).sum();
+        measure.miss
+            <= measure.give() + 2.0 * ROW_TOLERANCE * measure.floor + SIMPLEX_ACCURACY * size
+    })
+}
+
 /// Whether `point` meets every row and cone within the tolerance that callers are promised.
 pub(crate) fn is_tolerable(program: &Program, point: &[f64]) -> bool {
     let row_holds = |row| {
@@ -123,7 +149,7 @@ pub(crate) fn dual_bound(
     duals: &Duals,
     costs: bool,
     point: &[f64],
-    accuracy: f64,
+    Leeway { accuracy, typical, normwise }: Leeway,
 ) -> Option<Bound> {
     // Each variable's reduced cost, and the sum of the sizes of its terms.
     let mut reduced = vec![(DoubleDouble::ZERO, 0.0); bounds.len()];
@@ -131,7 +157,7 @@ pub(crate) fn dual_bound(
         let term = DoubleDouble::product(a, factor);
         reduced[j] = (reduced[j].0 + term, reduced[j].1 + term.rounded().abs());
     };
-    let (mut value, mut size) = (DoubleDouble::ZERO, 0.0);
+    let (mut value, mut size, mut ends) = (DoubleDouble::ZERO, 0.0, 0.0);
     if costs {
         program.objective.terms.iter().for_each(|&(j, cost)| charge(j, cost, 1.0));
         (value, size) = (
@@ -144,6 +170,7 @@ pub(crate) fn dual_bound(
         if dual != 0.0 && end.is_finite() {
             row.sum.terms.iter().for_each(|&(j, a)| charge(j, a, -dual));
             value = value + DoubleDouble::product(dual, end);
+            ends += (dual * end).abs();
         }
     }
     for (cone, duals) in program.cones.iter().zip(&duals.cones) {
@@ -151,23 +178,34 @@ pub(crate) fn dual_bound(
         charge(cone.top, -1.0, duals[0].max(norm));
         cone.members.iter().zip(&duals[1..]).for_each(|(&j, &dual)| charge(j, -1.0, dual));
     }
+    let invisible = if normwise {
+        NORMWISE_ACCURACY * if costs && size > 0.0 { size } else { ends }
+    } else {
+        0.0
+    };
+    let binary = program.is_binary();
     for (j, (variable, (cost, terms))) in bounds.iter().zip(reduced).enumerate() {
-        let vanishes =
-            cost.rounded().abs() <= accuracy * terms && !program.columns[j].variable.is_binary();
-        let end = match cost.rounded() > 0.0 {
-            _ if vanishes => point[j],
-            true => variable.lower,
-            false => variable.upper,
+        let (rate, column) = (cost.rounded().abs(), program.columns[j].variable);
+        let end = if cost.rounded() > 0.0 { variable.lower } else { variable.upper };
+        let reach = typical[j].max(point[j].abs());
+        let is_near = end.is_finite() && (binary || column.is_binary());
+        let end = match () {
+            () if is_near => end,
+            () if rate <= accuracy * terms => point[j],
+            () if rate * reach <= invisible => {
+                end.clamp(point[j] - 10.0 * reach, point[j] + 10.0 * reach)
+            }
+            () => end,
         };
         if !end.is_finite() {
             return None;
         }
         value = value + cost * end.into();
         // The terms of an integer variable may be big Ms, which cancel exactly.
-        size += if program.columns[j].variable.integer { 0.0 } else { terms * point[j].abs() };
+        size += if column.integer { 0.0 } else { terms * point[j].abs().max(typical[j].min(1.0)) };
     }
     let value = value.rounded();
-    value.is_finite().then_some(Bound { value, rounding: DATA_ROUNDING * size })
+    value.is_finite().then_some(Bound { value, rounding: 4.0 * DATA_ROUNDING * size })
 }
 
 /// Whether the objective falls along `ray`, and no row, bound or cone ever stops it.

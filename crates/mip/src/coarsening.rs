@@ -22,7 +22,7 @@ pub(crate) fn coarsen(row: &mut Range, variables: &[Variable], repairable: bool)
     let all = |test: fn(&Variable) -> bool| row.terms.iter().all(|term| test(&variables[term.0]));
     let (integer, binary) = (all(|variable| variable.integer), all(Variable::is_binary));
     let largest = row.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
-    if let Some(factor) = decimal_factor(row, largest).filter(|_| integer) {
+    if let Some(factor) = decimal_factor(row.terms.iter().map(|term| term.1)).filter(|_| integer) {
         row.terms.iter_mut().for_each(|term| term.1 = (term.1 * factor).round());
         round_ends(row, factor);
     } else if repairable && binary {
@@ -38,12 +38,13 @@ pub(crate) fn coarsen(row: &mut Range, variables: &[Variable], repairable: bool)
     row.terms.retain(|term| term.1 != 0.0);
 }
 
-/// The least power of ten that makes all coefficients whole, if they stay small.
-fn decimal_factor(row: &Range, largest: f64) -> Option<f64> {
+/// The least power of ten that makes all `numbers` whole, if they stay small.
+pub(crate) fn decimal_factor(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let largest = numbers.clone().fold(0.0, |largest, number| number.abs().max(largest));
     let whole = |value: f64| (value - value.round()).abs() <= SIGNIFICANCE * value.abs();
     let factors = (0..=12).map(|digits| 10.0_f64.powi(digits));
     let mut small = factors.take_while(|factor| largest * factor <= LARGEST_WHOLE);
-    small.find(|factor| row.terms.iter().all(|term| whole(term.1 * factor)))
+    small.find(|factor| numbers.clone().all(|number| whole(number * factor)))
 }
 
 /// Multiplies the ends by `factor`, and moves them in to the whole numbers that the row can reach.

@@ -15,6 +15,9 @@ use crate::verdict::{Examiner, Verdict};
 /// A program whose tableau has at most this many entries goes to the dense simplex method first.
 pub(crate) const SMALL_TABLEAU: usize = 2500;
 
+/// Up to this many entries, the dense simplex method is quick enough to settle every doubt.
+const QUICK_TABLEAU: usize = 50_000;
+
 /// The most entries of a tableau that is solved again and again.
 pub(crate) const MEDIUM_TABLEAU: usize = 250_000;
 
@@ -106,7 +109,8 @@ fn try_in_turn(
         let sizes = magnitudes::estimate(program, bounds, verdict.point.as_deref().or(reference));
         let scaled = Arc::new(Scaled::new(program, bounds, &sizes, &style));
         let (accuracy, gap) = (backend.accuracy(), need.gap());
-        let examiner = Examiner { program, bounds, scaled: &scaled, accuracy, gap };
+        let normwise = size > QUICK_TABLEAU && !style.is_exact();
+        let examiner = Examiner { program, bounds, scaled: &scaled, accuracy, normwise, gap };
         let reply = backend.solve(&scaled, Request::default(), limits)?;
         verdict.merge(examiner.examine(&reply), program);
         if reply.claim == Claim::NoOptimum {

@@ -4,6 +4,10 @@
 //! problem, or whose rows are too many to list, is [searched](Program::search) with a [`Referee`],
 //! who says what each point is really worth and adds the rows that it breaks.
 //!
+//! The solvers only propose. A continuous program ends with a dual bound or a ray that is checked
+//! on its own data, and an integer program that is small or badly scaled goes to a branch and bound
+//! in which every node is checked so.
+//!
 //! CBC serves one caller at a time. It may print to standard output, and its simplex replaces the
 //! handler of `SIGINT` while it runs, so a program should guard both itself.
 //!
@@ -33,8 +37,10 @@ mod coarsening;
 mod continuous;
 mod cuts;
 mod double_double;
+mod lattice;
 mod magnitudes;
 mod presolve;
+mod probing;
 mod program;
 mod referee;
 mod round;

@@ -6,6 +6,7 @@
 use robopt_model::Variable;
 
 use crate::program::{Constraint, Program};
+use crate::tolerances::{DATA_ROUNDING, TRACE_AMOUNT};
 
 /// How many rows away from a known size an estimate may come.
 const PASSES: usize = 4;
@@ -24,8 +25,16 @@ pub(crate) fn estimate(
     let mut hints = Hints { program, sought: &sought, sizes: vec![None; bounds.len()] };
     let known = |j: usize| reference.and_then(|point| point.get(j)).map_or(0.0, |x| x.abs());
     if reference.is_some() {
-        hints.spread(|row, _| {
+        // A big M lets a relaxation use traces of variables that are large wherever they matter.
+        let mut is_trace = vec![false; bounds.len()];
+        for row in &program.rows {
             let terms = row.sum.terms.iter().filter(|term| sought(term.0));
+            let sizes = terms.map(|&(j, a)| (j, a.abs() * known(j)));
+            let largest = sizes.clone().map(|term| term.1).fold(0.0, f64::max);
+            sizes.for_each(|(j, size)| is_trace[j] |= size < TRACE_AMOUNT * largest);
+        }
+        hints.spread(|row, _| {
+            let terms = row.sum.terms.iter().filter(|term| sought(term.0) && !is_trace[term.0]);
             Some(terms.map(|&(j, a)| a.abs() * known(j)).fold(0.0, f64::max))
         });
     }
@@ -60,7 +69,7 @@ pub(crate) fn remainder(row: &Constraint, bounds: &[Variable]) -> Option<f64> {
     choices.extend([least, greatest]);
     let left = |end: f64| {
         let rests = choices.iter().map(move |choice| (end - fixed - choice).abs());
-        rests.filter(move |&rest| rest > 8.0 * f64::EPSILON * (end.abs() + f64::abs(fixed)))
+        rests.filter(move |&rest| rest > 4.0 * DATA_ROUNDING * (end.abs() + f64::abs(fixed)))
     };
     [row.lower, row.upper]
         .into_iter()

@@ -15,16 +15,17 @@ const MOST_SWITCHES: usize = 4;
 /// Taken at its word, one would stop an unbounded variable at 1e17, or let it rescue a row there.
 pub(crate) fn drop_negligible(program: &mut Program) {
     let Program { columns, rows, objective, .. } = program;
-    let clean = |sum: &mut Linear| {
+    let clean = |sum: &mut Linear, keep_binaries: bool| {
         let own = sum.terms.iter().filter(|term| !columns[term.0].auxiliary);
-        let largest = own.map(|term| term.1.abs()).fold(0.0, f64::max);
-        let exact =
-            |Column { variable, auxiliary, .. }: &Column| *auxiliary || variable.is_binary();
-        let least = NEGLIGIBLE_COEFFICIENT * largest.min(1.0);
-        sum.terms.retain(|&(j, a)| a.abs() >= least || exact(&columns[j]));
+        let least =
+            NEGLIGIBLE_COEFFICIENT * own.map(|term| term.1.abs()).fold(0.0, f64::max).min(1.0);
+        let kept =
+            |column: &Column| column.auxiliary || (keep_binaries && column.variable.is_binary());
+        sum.terms.retain(|&(j, a)| a.abs() >= least || kept(&columns[j]));
     };
-    clean(objective);
-    rows.iter_mut().for_each(|row| clean(&mut row.sum));
+    // The tiny cost of a binary variable does no harm, and may break a tie.
+    clean(objective, true);
+    rows.iter_mut().for_each(|row| clean(&mut row.sum, false));
 }
 
 /// Whether a solver with absolute tolerances can be trusted to tell whole values from others, where
@@ -35,7 +36,7 @@ pub(crate) fn is_well_scaled(program: &Program, bounds: &[Variable], sizes: &[f6
 }
 
 /// Whether an integer variable's coefficient is more than `ratio` times the rest of the row.
-fn has_big_m(
+pub(crate) fn has_big_m(
     program: &Program,
     row: &Constraint,
     bounds: &[Variable],

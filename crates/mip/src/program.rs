@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use robopt_model::{Coefficients, Error, Instance, Row, Sense, Variable};
 
 use crate::double_double::DoubleDouble;
+use crate::tolerances::NEGLIGIBLE_COEFFICIENT;
 
 /// A sum of multiples of variables, and a constant. A variable may appear more than once.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -132,12 +133,18 @@ pub struct Program {
     pub(crate) blur: f64,
     /// Whether a search can exclude any false point outright, through its binary variables.
     pub(crate) excludable: bool,
+    /// The variables that should be branched on before the others.
+    pub(crate) preferred: Vec<usize>,
     nonzeros: usize,
 }
 
 impl Program {
     /// The most non-zeros that a search hands to a solver, which needs about 200 bytes for each.
     pub const MOST_NONZEROS: usize = 2_500_000;
+
+    /// A coefficient counts as 0 below this size, if it is also below this share of the largest beside
+    /// it. Only the cost of a binary variable is always kept.
+    pub const NEGLIGIBLE: f64 = NEGLIGIBLE_COEFFICIENT;
 
     /// Adds a variable and returns its number.
     pub fn add_variable(&mut self, name: impl Into<String>, variable: Variable) -> usize {

@@ -7,9 +7,11 @@ use robopt_model::{Error, Limits, Stop, Variable};
 
 use crate::backend::{BRANCH_AND_CUT, Claim, INTERIOR_POINT, Request};
 use crate::branch_and_bound::{BranchAndBound, polish};
-use crate::continuous::{self, Need, SMALL_TABLEAU, after, tableau_size};
+use crate::continuous::{self, MEDIUM_TABLEAU, Need, SMALL_TABLEAU, after, tableau_size};
+use crate::lattice::{self, Lattice};
 use crate::magnitudes;
 use crate::presolve::{is_well_scaled, shrink_big_m};
+use crate::probing::probe;
 use crate::program::Program;
 use crate::scaling::{Scaled, Style};
 use crate::tightening::{for_solvers, tighten};
@@ -19,11 +21,16 @@ use crate::verdict::{Examiner, Verdict};
 /// The simplex iterations that a node is taken to need, to turn a work limit into a node limit.
 const ITERATIONS_PER_NODE: u64 = 25;
 
-/// The work for which checked branch and bound has a small program to itself.
-const SHORT_TRY: u64 = 10_000;
+/// With at most this many integer variables, a program of medium size counts as small.
+const FEW_INTEGERS: usize = 8;
 
-/// The same if an integer variable has more than [`WIDE_RANGE`] values.
-const LONG_TRY: u64 = 1_000_000;
+/// The work for which checked branch and bound has a small program to itself, and what it gets on
+/// top for each entry of the tableau.
+const SHORT_TRY: u64 = 10_000;
+const TRY_PER_ENTRY: u64 = 4;
+
+/// That work if an integer variable has more than [`WIDE_RANGE`] values.
+const LONG_TRY: u64 = 300_000;
 
 const WIDE_RANGE: f64 = 10_000.0;
 
@@ -134,30 +141,46 @@ impl Rounds {
         if program.is_binary() {
             return reduced.branch_and_cut(nodes, limits);
         }
-        let small = tableau_size(program, &reduced.bounds) <= SMALL_TABLEAU;
+        let size = tableau_size(program, &reduced.bounds);
+        let integers = || reduced.bounds.iter().filter(|x| x.integer && x.lower < x.upper);
+        let small =
+            size <= SMALL_TABLEAU || (size <= MEDIUM_TABLEAU && integers().count() <= FEW_INTEGERS);
         if self.distrustful || (small && !self.tried) {
-            let wide = reduced.bounds.iter().any(|x| x.integer && x.upper - x.lower > WIDE_RANGE);
-            let first = if wide { LONG_TRY } else { SHORT_TRY };
-            let work = if self.distrustful { SECOND_OPINION } else { first };
+            let wide = integers().any(|x| x.upper - x.lower > WIDE_RANGE);
+            let work = match () {
+                () if self.distrustful => SECOND_OPINION,
+                () if wide => LONG_TRY,
+                () => SHORT_TRY + TRY_PER_ENTRY * size as u64,
+            };
             let own = limits.clone().with_work(limits.work().map_or(work, |all| all.min(work)));
-            let mut round = reduced.branch_and_bound(&|_| false, &own)?;
+            let mut round = match wide && size <= SMALL_TABLEAU {
+                true => reduced.on_lattice(&own)?,
+                false => reduced.branch_and_bound(&|_| false, &own)?,
+            };
             if round.stop == Stop::WorkLimit && limits.reached(round.work).is_none() {
                 (round.paused, self.tried) = (!self.distrustful, true);
                 round.stop = if round.paused { Stop::WorkLimit } else { Stop::Numerical };
             }
-            Ok(round)
-        } else if reduced.is_well_scaled() {
-            polished(program, reduced.branch_and_cut(nodes, limits)?, limits)
+            return Ok(round);
+        }
+        let Some(reduced) = reduced.probed(program, limits)? else {
+            return Ok(Round::empty(cutoff));
+        };
+        let limits = &after(limits, reduced.work);
+        let round = if reduced.is_well_scaled() {
+            polished(program, reduced.branch_and_cut(nodes, limits)?, limits)?
         } else if nodes.is_some() && !small {
-            polished(program, reduced.first_plan(program, nodes, limits)?, limits)
+            polished(program, reduced.first_plan(program, nodes, limits)?, limits)?
         } else {
             // A better plan implies tighter bounds, with which the big Ms may shrink enough.
             let suffices = |value: f64| {
-                Reduced::new(program, program.bounds(), Some(value), reference)
-                    .is_some_and(|reduced| reduced.is_well_scaled())
+                let reduced = Reduced::new(program, program.bounds(), Some(value), reference);
+                let probed = reduced.and_then(|reduced| reduced.probed(program, limits).ok()?);
+                probed.is_some_and(|probed| probed.is_well_scaled())
             };
-            reduced.branch_and_bound(&suffices, limits)
-        }
+            reduced.branch_and_bound(&suffices, limits)?
+        };
+        Ok(Round { work: round.work + reduced.work, ..round })
     }
 }
 
@@ -174,10 +197,13 @@ fn polished(program: &Program, mut round: Round, limits: &Limits) -> Result<Roun
 /// An integer program with the bounds and the coefficients that a cutoff leaves it.
 struct Reduced<'a> {
     program: Cow<'a, Program>,
+    /// The bounds that solvers are told.
     bounds: Vec<Variable>,
+    implied: Vec<Variable>,
     sizes: Vec<f64>,
     reference: Option<&'a [f64]>,
     cutoff: Option<f64>,
+    work: u64,
 }
 
 impl<'a> Reduced<'a> {
@@ -193,7 +219,17 @@ impl<'a> Reduced<'a> {
         let sizes = magnitudes::estimate(program, &implied, reference);
         let shrunk = (!program.is_binary()).then(|| shrink_big_m(program, &implied, &sizes));
         let program = shrunk.flatten().map_or(Cow::Borrowed(program), Cow::Owned);
-        Some(Self { program, bounds, sizes, reference, cutoff })
+        Some(Self { program, bounds, implied, sizes, reference, cutoff, work: 0 })
+    }
+
+    /// The same `program` with the bounds that probing finds, if it needs any.
+    fn probed(self, program: &'a Program, limits: &Limits) -> Result<Option<Self>, Error> {
+        if self.is_well_scaled() {
+            return Ok(Some(self));
+        }
+        let Self { program: shrunk, mut implied, sizes, reference, cutoff, .. } = self;
+        let work = probe(&shrunk, &mut implied, (&sizes, reference), cutoff, limits)?;
+        Ok(Self::new(program, implied, cutoff, reference).map(|probed| Self { work, ..probed }))
     }
 
     fn is_well_scaled(&self) -> bool {
@@ -217,6 +253,23 @@ impl<'a> Reduced<'a> {
             work: 100 + searched.work,
             ..Round::stopped(searched.stop.unwrap_or(Stop::WorkLimit))
         })
+    }
+
+    /// Branch and bound on the lattice of the equalities, if there are any.
+    fn on_lattice(&self, limits: &Limits) -> Result<Round, Error> {
+        let extended = &match lattice::find(&self.program, &self.bounds) {
+            Some(Lattice::Extended(extended)) => extended,
+            Some(Lattice::Empty) => return Ok(Round::empty(self.cutoff)),
+            None => return self.branch_and_bound(&|_| false, limits),
+        };
+        let count = self.bounds.len();
+        let bounds = [&self.bounds[..], &extended.bounds()[count..]].concat();
+        let Some(reduced) = Reduced::new(extended, bounds, self.cutoff, self.reference) else {
+            return Ok(Round::empty(self.cutoff));
+        };
+        let mut round = reduced.branch_and_bound(&|_| false, limits)?;
+        round.point.iter_mut().chain(&mut round.ray).for_each(|values| values.truncate(count));
+        Ok(round)
     }
 
     fn branch_and_cut(&self, nodes: Option<u64>, limits: &Limits) -> Result<Round, Error> {
@@ -305,7 +358,9 @@ pub(crate) fn conic(
     let scaled = Arc::new(Scaled::new(program, bounds, &sizes, &Style::CONIC));
     let reply = INTERIOR_POINT.solve(&scaled, Request::default(), limits)?;
     let (accuracy, gap) = (INTERIOR_POINT.accuracy(), RELAXATION_GAP);
-    let verdict = Examiner { program, bounds, scaled: &scaled, accuracy, gap }.examine(&reply);
+    let normwise = tableau_size(program, bounds) > SMALL_TABLEAU;
+    let verdict = Examiner { program, bounds: &implied, scaled: &scaled, accuracy, normwise, gap }
+        .examine(&reply);
     let raw = reply.point.iter().filter(|_| verdict.point.is_some());
     let points =
         raw.flat_map(|raw| INTERIOR_NOISE.map(|noise| scaled.original_point(raw, bounds, noise)));

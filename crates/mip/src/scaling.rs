@@ -23,6 +23,9 @@ const HUGE: f64 = 1_048_576.0;
 /// Where the objective's largest term should lie, far above the tolerance on reduced costs.
 const OBJECTIVE: RangeInclusive<f64> = 16_384.0..=16_777_216.0;
 
+/// The share of its span that an auxiliary variable typically takes up.
+const SPAN_IN_USE: f64 = 0.03;
+
 /// How a program is put to a solver.
 pub(crate) struct Style {
     /// Where the typical value of a continuous variable should lie.
@@ -85,6 +88,8 @@ pub(crate) struct Scaled {
     pub(crate) rows: Vec<Range>,
     pub(crate) cones: Vec<Vec<ConeEntry>>,
     pub(crate) units: Vec<f64>,
+    /// The typical size of each variable, in its original unit.
+    pub(crate) typical: Vec<f64>,
     pub(crate) cost_unit: f64,
     /// Whether a row can plainly not be met.
     pub(crate) contradictory: bool,
@@ -109,9 +114,12 @@ impl Scaled {
             _ => 1.0,
         };
         let units: Vec<f64> = (0..bounds.len()).map(own_unit).collect();
+        let auxiliary = spans(program, bounds, sizes).into_iter().zip(sizes);
+        let typical =
+            auxiliary.map(|(span, &size)| span.map_or(size, |span| SPAN_IN_USE * span)).collect();
         let spans = spans(program, bounds, &units);
         let horizon = if program.is_binary() { f64::INFINITY } else { style.horizon };
-        let mut scaled = Self { costs: vec![0.0; bounds.len()], ..Self::default() };
+        let mut scaled = Self { costs: vec![0.0; bounds.len()], typical, ..Self::default() };
         for (j, &Variable { lower, upper, integer, .. }) in bounds.iter().enumerate() {
             let (origin, unit) = match spans[j] {
                 _ if lower == upper => (lower, 1.0),

@@ -14,8 +14,8 @@ use crate::program::{Linear, Program};
 use crate::referee::{Keeper, Known, Referee};
 use crate::round::{self, Round, Rounds};
 use crate::tolerances::{
-    COARSEST, CONTINUOUS_GAP, CUT_OFF_DECIMALS, DISCRETE_GAP, IMPLIED_MARGIN, INTEGRALITY,
-    SAFETY_FACTOR, WHOLE_STEP,
+    COARSEST, COMPUTED_ROUNDING, CONTINUOUS_GAP, CUT_OFF_DECIMALS, DISCRETE_GAP, IMPLIED_MARGIN,
+    INTEGRALITY, SAFETY_FACTOR, WHOLE_STEP,
 };
 use crate::{certificate, continuous, cuts, presolve};
 
@@ -307,7 +307,7 @@ impl Search<'_> {
         let Some(bound) = round.bound else { return true };
         let known = self.referee.best().unwrap_or(Known { value: bound, size: 0.0 });
         let share = if self.deciding.is_some() { COARSEST } else { CONTINUOUS_GAP };
-        let trusted = (round.checked && self.program.blur == 0.0)
+        let trusted = (round.checked && self.program.blur == 0.0 && !self.program.is_binary())
             || round.resolution <= known.tolerance(share)
             || round.resolution <= self.negligible();
         let (bound, resolution) = if trusted {
@@ -340,13 +340,22 @@ impl Search<'_> {
         (1e-3 * if *whole_optimum { finest.max(1.0) } else { finest }).max(floor)
     }
 
+    /// The difference between a value and the bound that is only rounding, however small both are.
+    fn floor(&self) -> f64 {
+        let Program { objective, columns, .. } = &self.program;
+        // The referee also counts the negligible coefficients that the program has lost.
+        let general = objective.terms.iter().any(|term| !columns[term.0].auxiliary)
+            && !self.program.is_binary();
+        let largest = objective.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
+        let lost = if general { COMPUTED_ROUNDING * largest.min(1.0) } else { 0.0 };
+        self.resolution.max(lost)
+    }
+
     /// Why the search is over, if it is.
     fn finished(&self) -> Option<Stop> {
         let closed = self.referee.best().map_or(self.bound == f64::INFINITY, |best| {
             let share = if self.deciding.is_some() { DISCRETE_GAP } else { CONTINUOUS_GAP };
-            // A plan that does nothing has no size, and tightening only approaches its value of 0.
-            let floor = self.resolution.max(f64::EPSILON * self.negligible());
-            best.value - self.bound <= best.tolerance(share).max(floor)
+            best.value - self.bound <= best.tolerance(share).max(self.floor())
         });
         if closed {
             Some(Stop::Proof)
@@ -360,7 +369,7 @@ impl Search<'_> {
     /// Whether a plan beats the bound, so that a solver was wrong.
     fn is_contradicted(&self) -> bool {
         self.referee.best().is_some_and(|best| {
-            self.bound > best.value + best.tolerance(CONTINUOUS_GAP).max(self.resolution)
+            self.bound > best.value + best.tolerance(CONTINUOUS_GAP).max(self.floor())
         })
     }
 

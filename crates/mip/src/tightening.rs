@@ -59,49 +59,55 @@ fn narrow(sum: &Linear, sign: f64, limit: f64, give: f64, bounds: &mut [Variable
     if limit == f64::INFINITY {
         return Some(false);
     }
-    let (mut slack, mut size, mut unbounded) = (limit, limit.abs(), None);
+    let least = |a: f64, x: &Variable| (sign * a * x.lower).min(sign * a * x.upper);
+    // The largest term is kept apart, so that the margin on its own bound need not cover it.
+    let (mut rest, mut size, mut largest) = (limit, limit.abs(), (usize::MAX, 0.0, 0.0_f64));
     for &(j, a) in &sum.terms {
-        let least = (sign * a * bounds[j].lower).min(sign * a * bounds[j].upper);
-        if least.is_finite() {
-            slack -= least;
-            size += least.abs();
-        } else if unbounded.replace((j, sign * a)).is_some() {
-            return Some(false);
+        let mut term = (j, a, least(a, &bounds[j]));
+        if term.2.abs() > largest.2.abs() {
+            std::mem::swap(&mut term, &mut largest);
         }
+        rest -= term.2;
+        size += term.2.abs();
     }
-    let slack = slack + IMPLIED_MARGIN * size + give * size.min(1.0);
-    if let Some((j, a)) = unbounded {
-        return Some(limit_to(&mut bounds[j], a, slack / a));
+    if !size.is_finite() {
+        return Some(false);
     }
+    let margin = |size: f64| IMPLIED_MARGIN * size + give * size.min(1.0);
+    let slack = rest - largest.2 + margin(size + largest.2.abs());
     if slack < 0.0 {
         return None;
     }
     let mut changed = false;
     for &(j, a) in &sum.terms {
-        let variable = &mut bounds[j];
-        let width = slack / a.abs();
-        let width = if variable.integer { width.floor() } else { width };
-        // Small gains on a continuous variable do nothing for its scale.
-        let worthwhile = if variable.integer { 1.0 } else { 0.5 };
-        if width < worthwhile * (variable.upper - variable.lower) {
-            if sign * a > 0.0 {
-                variable.upper = variable.lower + width;
-            } else {
-                variable.lower = variable.upper - width;
-            }
-            changed = true;
+        let (variable, a) = (&mut bounds[j], sign * a);
+        let start = if a > 0.0 { variable.lower } else { variable.upper };
+        if j == largest.0 {
+            changed |= limit_to(variable, a, (rest + margin(size)) / a);
+        } else if slack.is_finite() {
+            changed |= limit_to(variable, a, start + slack / a);
         }
     }
     Some(changed)
 }
 
-/// Makes `end` the upper bound if `a` is positive, and else the lower, where that is tighter.
+/// Makes `end` the upper bound if `a` is positive, and else the lower, where that is worth while.
 fn limit_to(variable: &mut Variable, a: f64, end: f64) -> bool {
-    let before = *variable;
-    if a > 0.0 {
-        variable.upper = variable.upper.min(if variable.integer { end.floor() } else { end });
-    } else {
-        variable.lower = variable.lower.max(if variable.integer { end.ceil() } else { end });
+    let Variable { lower, upper, integer, .. } = *variable;
+    let (new_lower, new_upper) = match (a > 0.0, integer) {
+        (true, true) => (lower, upper.min(end.floor())),
+        (true, false) => (lower, upper.min(end)),
+        (false, true) => (lower.max(end.ceil()), upper),
+        (false, false) => (lower.max(end), upper),
+    };
+    let moved = (new_lower, new_upper) != (lower, upper);
+    // Small gains on a continuous variable do nothing for its scale.
+    let reach =
+        if a > 0.0 { (upper.abs(), new_upper.abs()) } else { (lower.abs(), new_lower.abs()) };
+    let halved = new_upper - new_lower < 0.5 * (upper - lower) || reach.1 < 0.5 * reach.0;
+    let worthwhile = moved && (integer || halved);
+    if worthwhile {
+        (variable.lower, variable.upper) = (new_lower, new_upper);
     }
-    *variable != before
+    worthwhile
 }

@@ -11,8 +11,7 @@ pub(crate) const DISCRETE_GAP: f64 = 1e-11;
 /// The same where continuous variables count, which meet their rows only to a tolerance.
 pub(crate) const CONTINUOUS_GAP: f64 = 1e-6;
 
-/// A coefficient of a variable that is not binary counts as 0 below this size, if it is also below
-/// this share of the largest beside it.
+/// A coefficient counts as 0 below this size, if it is also below this share of the largest beside it.
 pub(crate) const NEGLIGIBLE_COEFFICIENT: f64 = 1e-13;
 
 /// Rows that conflict by less than this count as met. Files with cut-off decimals rely on it.
@@ -35,6 +34,9 @@ pub(crate) const CANCELLATION: f64 = 1e-23;
 /// Every implied bound is loosened by this share of the row's size.
 pub(crate) const IMPLIED_MARGIN: f64 = 1e-9;
 
+/// A value below this share of the largest term of one of its rows says nothing about its size.
+pub(crate) const TRACE_AMOUNT: f64 = 1e-6;
+
 // Certificates. Each must be exact for data that differ from the program's by at most this share.
 
 /// For the dense simplex method, and wherever binary variables decide the value.
@@ -45,6 +47,10 @@ pub(crate) const SIMPLEX_ACCURACY: f64 = 1e-9;
 
 /// For an interior-point method.
 pub(crate) const INTERIOR_ACCURACY: f64 = 1e-8;
+
+/// In a large program, the share of the objective by which a variable may move it unnoticed, over
+/// a distance of its own typical size.
+pub(crate) const NORMWISE_ACCURACY: f64 = 1e-8;
 
 /// The shares of a vector's largest entry below which entries are tried as zeros, in turn.
 pub(crate) const NOISE_LEVELS: [f64; 6] = [0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7];

@@ -3,10 +3,12 @@
 use robopt_model::{Stop, Variable};
 
 use crate::backend::{Claim, Reply};
-use crate::certificate::{self, Bound, Duals, Measure};
+use crate::certificate::{self, Bound, Duals, Leeway, Measure};
 use crate::program::Program;
 use crate::scaling::Scaled;
-use crate::tolerances::{DENSE_ACCURACY, NOISE_LEVELS, SIMPLEX_ACCURACY, SIMPLEX_NOISE};
+use crate::tolerances::{
+    DENSE_ACCURACY, NOISE_LEVELS, RESOLUTION, SIMPLEX_ACCURACY, SIMPLEX_NOISE,
+};
 
 /// What is known of a continuous program, in its own units.
 #[derive(Default)]
@@ -70,6 +72,8 @@ pub(crate) struct Examiner<'a> {
     pub(crate) scaled: &'a Scaled,
     /// The share by which the data may have to change for a certificate to be exact.
     pub(crate) accuracy: f64,
+    /// See [`Leeway::normwise`].
+    pub(crate) normwise: bool,
     /// The gap at which a bound is good enough.
     pub(crate) gap: f64,
 }
@@ -93,8 +97,13 @@ impl Examiner<'_> {
         let Self { program, bounds, scaled, .. } = *self;
         let exact = self.accuracy <= DENSE_ACCURACY;
         let noises = if exact { &[0.0][..] } else { &[SIMPLEX_NOISE, SIMPLEX_ACCURACY, 0.0] };
-        let mut points = noises.iter().map(|&noise| scaled.original_point(point, bounds, noise));
-        let sound = points.find(|point| certificate::meets_rows(program, point));
+        let points = || noises.iter().map(|&noise| scaled.original_point(point, bounds, noise));
+        let nearly = |point: &Vec<f64>| {
+            !exact && certificate::nearly_meets_rows(program, point, &scaled.typical)
+        };
+        let sound = points()
+            .find(|point| certificate::meets_rows(program, point))
+            .or_else(|| points().find(nearly));
         let feasible = sound.is_some();
         let point = sound.unwrap_or_else(|| scaled.original_point(point, bounds, 0.0));
         let mut best: Option<Bound> = None;
@@ -137,12 +146,15 @@ impl Examiner<'_> {
     ) -> impl Iterator<Item = (Duals, Bound)> + 's {
         let Self { program, bounds, scaled, .. } = *self;
         let accuracy = if program.is_binary() { DENSE_ACCURACY } else { self.accuracy };
+        let leeway = Leeway { accuracy, typical: &scaled.typical, normwise: self.normwise };
+        // The counterpart of a discrete problem is only as exact as its largest costs allow.
+        let blur = if program.is_binary() { RESOLUTION * scaled.cost_unit } else { 0.0 };
         // Without any multiplier, the bounds of the variables still bound the objective.
         let none = costs.then(|| vec![0.0; scaled.dual_count()]);
         duals.into_iter().flat_map(denoised).chain(none).filter_map(move |duals| {
             let duals = scaled.original_duals(program, &duals);
-            let bound = certificate::dual_bound(program, bounds, &duals, costs, point, accuracy)?;
-            Some((duals, bound))
+            let bound = certificate::dual_bound(program, bounds, &duals, costs, point, leeway)?;
+            Some((duals, Bound { rounding: bound.rounding.max(blur), ..bound }))
         })
     }
 

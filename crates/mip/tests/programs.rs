@@ -95,6 +95,97 @@ fn finds_the_best_point_of_a_disc() {
     assert_eq!(solve(Variable::integer(-INF, INF)), -36.0);
 }
 
+#[track_caller]
+fn assert_optimum(program: &Program, costs: &[f64], expected: f64) {
+    let value = sum(costs).value(&proven(program).expect("there is a point"));
+    assert!((value - expected).abs() <= 1e-8 * expected.abs(), "{value}, not {expected}");
+}
+
+#[test]
+fn keeps_two_jobs_apart_under_any_m() {
+    for m in [1e3, 1e7, 1e8, 1e12, 1e15] {
+        let mut jobs = program(Variable::continuous(1.0, INF), &[3.0, 5.0], &[]);
+        jobs.add_variable("first", Variable::BINARY);
+        jobs.add_limit("before", sum(&[1.0, -1.0, m]), m - 2.0);
+        jobs.add_limit("after", sum(&[-1.0, 1.0, -m]), -4.0);
+        assert_optimum(&jobs, &[3.0, 5.0], 18.0);
+    }
+}
+
+#[test]
+fn opens_the_best_depots_under_any_m() {
+    let (depots, shops) = (10, 24);
+    let rent = |i: usize| (60 + i * 37 % 90) as f64;
+    let haul = |i: usize, k: usize| (1 + (i * 7 + k * 13 + i * k) % 23) as f64;
+    let cost = |open: usize| {
+        let open = || (0..depots).filter(|i| open >> i & 1 == 1);
+        let nearest = |k: usize| open().map(|i| haul(i, k)).fold(INF, f64::min);
+        open().map(rent).sum::<f64>() + (0..shops).map(|k| 3.0 * nearest(k)).sum::<f64>()
+    };
+    let best = (1..1 << depots).map(cost).fold(INF, f64::min);
+    let mut costs: Vec<f64> = (0..depots * shops).map(|j| haul(j / shops, j % shops)).collect();
+    let flows = program(Variable::continuous(0.0, INF), &costs, &[]);
+    costs.extend((0..depots).map(rent));
+    for m in [1e2, 1e8, 1e12] {
+        let mut network = flows.clone();
+        for i in 0..depots {
+            let open = network.add_variable("open", Variable::BINARY);
+            let sent = (0..shops).map(|k| (i * shops + k, 1.0));
+            network.add_limit("depot", Linear::from_terms(sent.chain([(open, -m)])), 0.0);
+        }
+        for k in 0..shops {
+            let received = Linear::from_terms((0..depots).map(|i| (i * shops + k, 1.0)));
+            network.add_row("shop", received, 3.0, INF);
+        }
+        network.minimise(sum(&costs));
+        assert_optimum(&network, &costs, best);
+    }
+}
+
+#[test]
+fn solves_equalities_of_unbounded_integers() {
+    let free = Variable::integer(-INF, INF);
+    assert_eq!(proven(&program(free, &[1.0, 0.0], &[(&[5.0, 5.0], 8.0, 8.0)])), None);
+    // The first row makes x even, and the second makes it odd.
+    let rows: [(&[f64], _, _); 2] = [(&[1.0, -2.0, 0.0], 0.0, 0.0), (&[0.1, 0.0, -0.2], 0.1, 0.1)];
+    assert_eq!(proven(&program(free, &[0.0; 3], &rows)), None);
+    // 9973 · 2649 = 10007 · 2640 − 3, and x repeats every 10007.
+    let rows: [(&[f64], _, _); 2] = [(&[9973.0, -10007.0], -3.0, -3.0), (&[1.0, 0.0], 0.0, INF)];
+    assert_optimum(&program(free, &[1.0, 0.0], &rows), &[1.0, 0.0], 2649.0);
+}
+
+#[test]
+fn rows_conflict_only_by_more_than_cut_off_decimals() {
+    let thirds = |third: f64| {
+        let rows: [(&[f64], _, _); 1] = [(&[1.0; 3], 1.0, 1.0)];
+        proven(&program(Variable::continuous(0.0, third), &[1.0; 3], &rows))
+    };
+    assert!(thirds(0.333_333_33).is_some());
+    assert_eq!(thirds(0.333_33), None);
+}
+
+#[test]
+fn a_negligible_coefficient_stops_no_ray_and_rescues_no_row() {
+    let (positive, noise) = (Variable::continuous(0.0, INF), 0.1 + 0.2 - 0.3);
+    let open = program(positive, &[0.0, -1.0], &[(&[1.0, noise], -INF, 5.0)]);
+    assert_eq!(open.solve(&Limits::default()).unwrap().stop, Stop::Unbounded);
+    assert_eq!(proven(&program(positive, &[0.0, 1.0], &[(&[1.0, -noise], -INF, -5.0)])), None);
+}
+
+#[test]
+fn crossed_bounds_leave_no_point() {
+    assert_eq!(proven(&program(Variable::continuous(2.0, 1.0), &[1.0], &[])), None);
+    assert_eq!(proven(&program(Variable::integer(0.2, 0.8), &[1.0], &[])), None);
+}
+
+#[test]
+fn a_work_limit_ends_a_search_over_unbounded_integers() {
+    // No whole point lies in this strip, and branching never shows that.
+    let strip = program(Variable::integer(-INF, INF), &[0.0; 2], &[(&[3.0, -3.0], 1.0, 2.0)]);
+    let answer = strip.solve(&Limits::default().with_work(400_000)).unwrap();
+    assert!(matches!(answer.stop, Stop::WorkLimit | Stop::Proof) && answer.point.is_none());
+}
+
 /// Splits 40 numbers evenly in each of five rows, which takes CBC hours.
 fn market_split() -> Program {
     let mut program = program(Variable::BINARY, &[0.0; 40], &[]);

@@ -135,3 +135,52 @@ impl Instance {
         MODEL_TOLERANCE * continuous.max(floor) + search.max(count * f64::EPSILON * total)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Coefficients, Instance, Plan, Region, Row, Sense, Variable};
+
+    fn model(
+        variables: Vec<Variable>,
+        coefficients: Coefficients,
+        lower: f64,
+        upper: f64,
+    ) -> Instance {
+        let row =
+            Row::new("r", (0..variables.len()).collect(), coefficients, lower, upper).unwrap();
+        let costs = Coefficients::certain(vec![0.0; variables.len()]).unwrap();
+        Instance::model(Sense::Min, variables, costs, vec![row]).unwrap()
+    }
+
+    #[test]
+    fn a_big_m_excuses_no_overlap() {
+        for start in [Variable::continuous(0.0, 99.0), Variable::integer(0.0, 99.0)] {
+            for m in [1e7, 1e12] {
+                let row = Coefficients::certain(vec![1.0, -1.0, m]).unwrap();
+                let jobs =
+                    model(vec![start, start, Variable::BINARY], row, f64::NEG_INFINITY, m - 5.0);
+                let fits =
+                    |second| jobs.certain_violation(&Plan::new(vec![2.0, second, 1.0])).is_none();
+                assert!(fits(7.0) && !fits(6.0), "{m}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_tolerance_follows_the_units_of_a_row() {
+        for unit in [1e-9, 1.0, 1e12] {
+            let row = Coefficients::certain(vec![unit]).unwrap();
+            let limit = model(vec![Variable::continuous(0.0, 9.0)], row, 0.0, 4.0 * unit);
+            let fits = |x| limit.certain_violation(&Plan::new(vec![x])).is_none();
+            assert!(fits(4.000_003) && !fits(4.000_005), "{unit}");
+        }
+    }
+
+    #[test]
+    fn a_violation_shows_the_right_hand_side_of_its_case() {
+        let row = Coefficients::from_intervals(vec![1.0, -15.0], vec![1.0, 15.0]).unwrap();
+        let demand = model(vec![Variable::continuous(0.0, 200.0)], row, 100.0, f64::INFINITY);
+        let violation = demand.violation(&Plan::new(vec![100.0]), Region::Whole).unwrap();
+        assert_eq!((violation.value, violation.limit), (100.0, 115.0));
+    }
+}

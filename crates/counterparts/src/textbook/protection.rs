@@ -96,8 +96,13 @@ impl<'a> Counterpart<'a> {
     /// The harm hᵢ of each coefficient that can do any.
     fn harms(&mut self, sum: Sum, harm: Harm) -> Vec<(usize, Linear)> {
         let mut harms = Vec::new();
+        let largest = sum.coefficients.nominal().iter().fold(0.0, |most, a| a.abs().max(most));
         for (i, nominal) in sum.coefficients.nominal().iter().enumerate() {
             let (lower, upper) = sum.coefficients.range(i);
+            let is_noise = upper.max(-lower) < Program::NEGLIGIBLE * largest.min(1.0);
+            if is_noise && !self.binaries_decide && sum.variable(i).is_some() {
+                continue;
+            }
             let (rise, fall) = (upper - nominal, nominal - lower);
             let (positive, negative) = if harm == Harm::High { (rise, fall) } else { (fall, rise) };
             let sides = [positive, -negative].map(|spread| sum.part([(i, spread)].into_iter(), 0));

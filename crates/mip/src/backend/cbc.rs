@@ -70,6 +70,7 @@ fn call(scaled: &Scaled, request: Request, limits: &Limits) -> Reply {
     }
     let mut model = build(scaled);
     let integers = scaled.variables.iter().any(|variable| variable.integer);
+    let split = if integers { split_free_variables(&mut model, scaled) } else { Vec::new() };
     if !integers {
         add_probes(&mut model);
     }
@@ -90,7 +91,12 @@ fn call(scaled: &Scaled, request: Request, limits: &Limits) -> Reply {
     let mut solved = model.to_raw();
     drop(model);
     solved.solve();
-    let reply = read(scaled, &solved, allowed.is_some_and(|allowed| started.elapsed() >= allowed));
+    let mut reply =
+        read(scaled, &solved, allowed.is_some_and(|allowed| started.elapsed() >= allowed));
+    if let Some(point) = &mut reply.point {
+        let negative_parts = &solved.col_solution()[scaled.variables.len()..];
+        split.iter().zip(negative_parts).for_each(|(&j, part)| point[j] -= part);
+    }
     match reply.claim {
         _ if integers => reply,
         Claim::Optimal => Reply { duals: Some(duals(scaled, &solved)), ..reply },
@@ -123,6 +129,28 @@ fn build(scaled: &Scaled) -> coin_cbc::Model {
         model.set_row_upper(handle, row.upper);
     }
     model
+}
+
+/// Makes each free continuous variable the difference of itself and a new one, both 0 or more, and
+/// returns their numbers. With free variables, CBC loses optima of well-scaled programs.
+fn split_free_variables(model: &mut coin_cbc::Model, scaled: &Scaled) -> Vec<usize> {
+    let mut negatives = vec![None; scaled.variables.len()];
+    for ((j, x), column) in scaled.variables.iter().enumerate().zip(model.cols()) {
+        if !x.integer && x.lower.is_infinite() && x.upper.is_infinite() {
+            let negative = model.add_col();
+            model.set_col_lower(column, 0.0);
+            model.set_obj_coeff(negative, -scaled.costs[j]);
+            negatives[j] = Some(negative);
+        }
+    }
+    for (handle, row) in model.rows().zip(&scaled.rows) {
+        for &(j, a) in &row.terms {
+            if let Some(negative) = negatives[j] {
+                model.set_weight(handle, negative, -a);
+            }
+        }
+    }
+    (0..negatives.len()).filter(|&j| negatives[j].is_some()).collect()
 }
 
 /// CBC's C interface has reduced costs but no duals. So each row gets a variable that is fixed at 0,
