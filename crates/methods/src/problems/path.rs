@@ -120,16 +120,23 @@ impl Problem for PathProblem<'_> {
     }
 
     fn best_recoverable(&self, job: &RecoveryJob, limits: &Limits) -> Result<Option<Found>, Error> {
-        let given = self.instance.objective().scenarios().zip(self.trip.network.route(job.start));
-        Ok(given.map(|(scenarios, start)| {
-            routes::least_recovered(&self.trip, scenarios, Aim::Cost(job.changes), start, limits)
-        }))
+        Ok(routes::least_recovered(
+            &self.trip,
+            self.instance.objective(),
+            Aim::Cost(job.changes),
+            job.start,
+            limits,
+        ))
     }
 
     fn nearest_to_optima(&self, ceilings: &[f64], start: &Plan, limits: &Limits) -> Option<Found> {
-        let (scenarios, start) =
-            (self.instance.objective().scenarios()?, self.trip.network.route(start)?);
-        Some(routes::least_recovered(&self.trip, scenarios, Aim::Changes(ceilings), start, limits))
+        routes::least_recovered(
+            &self.trip,
+            self.instance.objective(),
+            Aim::Changes(ceilings),
+            start,
+            limits,
+        )
     }
 
     fn is_frozen_by(&self, changes: usize) -> bool {
