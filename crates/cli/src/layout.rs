@@ -16,7 +16,7 @@ impl Table {
     }
 
     pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.0.add_row(cells.into_iter().map(|cell| printable(cell.as_ref()).into_owned()));
+        self.0.add_row(cells.into_iter().map(|cell| left_to_right(&printable(cell.as_ref()))));
     }
 
     /// The lines of the table. The columns for which `numeric` holds are aligned on the right.
@@ -29,6 +29,19 @@ impl Table {
         }
         self.0.trim_fmt() + "\n"
     }
+}
+
+/// Keeps names in a right-to-left script apart, with marks that have no width. A terminal would
+/// otherwise show two such names, and any numbers after them, in reverse order.
+fn left_to_right(text: &str) -> String {
+    const MARK: char = '\u{200e}';
+    let is_right_to_left =
+        |c| matches!(c, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}');
+    if !text.contains(is_right_to_left) {
+        return text.to_owned();
+    }
+    let text = text.replace(" → ", &format!("{MARK} → ")).replace(", ", &format!("{MARK}, "));
+    format!("{MARK}{text}{MARK}")
 }
 
 /// A column of a table: its title, and its cell for an item that has one.
@@ -67,7 +80,7 @@ pub(crate) fn by_fields<T>(items: &[T], fields: &[Field<T>]) -> String {
 
 /// One line for each text.
 pub(crate) fn lines(texts: impl IntoIterator<Item = String>) -> String {
-    texts.into_iter().map(|text| printable(&text).into_owned() + "\n").collect()
+    texts.into_iter().map(|text| left_to_right(&printable(&text)) + "\n").collect()
 }
 
 /// The parts that have any text, with an empty line between them.

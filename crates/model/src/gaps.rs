@@ -154,7 +154,7 @@ impl Instance {
         if let Some((parametric, values)) = parametric.zip(parameters) {
             self = self.with_parameter_values(&parametric, values)?;
         }
-        gaps.retain(|gap| !gap.scenarios.is_empty());
+        gaps.retain(|gap| (1..kept.len()).contains(&gap.scenarios.len()));
         self.gaps = gaps;
         self.with_forbidden(&forbidden)
     }

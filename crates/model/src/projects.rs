@@ -128,7 +128,10 @@ impl Rules {
         });
         let needs = self.needs.iter().map(|&(item, needed)| {
             let title = format!("{} needs {}", name(item), name(needed));
-            at_most(title, vec![item, needed], vec![1.0, -1.0], 0.0)
+            match item == needed {
+                true => at_most(title, vec![item], vec![0.0], 0.0),
+                false => at_most(title, vec![item, needed], vec![1.0, -1.0], 0.0),
+            }
         });
         groups.chain(needs).collect()
     }

@@ -136,3 +136,21 @@ fn completions_know_the_concepts_and_the_schema_the_problems() {
     let schema = sandbox.run("schema").ending(0);
     assert!(schema.json()["$schema"].is_string() && schema.stdout.contains("knapsack"));
 }
+
+const CAPITAL_PLAN: &str = "fixtures/capital-plan.csv --profit NPV --limit Cost=400 --limit Staff=15 \
+                            --required Mandatory --at-most-one Either --needs Needs";
+
+#[test]
+fn a_project_list_shows_its_items_and_budgets_by_their_own_names() {
+    let run =
+        Sandbox::with_fixtures().run(&format!("solve {CAPITAL_PLAN} --concept budget --gamma 2"));
+    assert_snapshot!(run.ending(0).transcript());
+}
+
+#[test]
+fn names_in_a_right_to_left_script_stay_in_order() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pairs.csv", "row,column,cost\nאב,גד,7");
+    let text = sandbox.output("solve pairs.csv --concept nominal");
+    assert!(text.contains("\u{200e}אב\u{200e} → גד\u{200e} "), "{text}");
+}

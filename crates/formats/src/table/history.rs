@@ -6,6 +6,7 @@ use robopt_model::{Instance, Kind, Structure};
 use super::body::{Body, Gaps};
 use super::grid::Grid;
 use super::header::{Header, is_word, likeliest_row};
+use super::history_names::HistoryNames;
 use super::layout::{Extras, Layout};
 use super::open::open;
 use super::qualifier::Qualifier;
@@ -13,8 +14,7 @@ use super::scenarios::{Scenarios, Series};
 use super::sheet::Sheet;
 use super::values::from_scenarios;
 use crate::error::{counted, listed, quoted, refuse};
-use crate::hash::{HashMap, IndexSet};
-use crate::names::{Index, folded, nearest, unknown};
+use crate::names::{nearest, unknown};
 use crate::source::{Content, MOST_VALUES};
 use crate::tolerances::SLIP_LIKENESS;
 use crate::{Error, ReadOptions};
@@ -22,9 +22,7 @@ use crate::{Error, ReadOptions};
 /// An instance whose objective a history is to give.
 pub(crate) struct History<'a> {
     instance: &'a Instance,
-    names: Index,
-    /// By [`words`], with `None` where several names have the same.
-    by_words: HashMap<String, Option<usize>>,
+    names: HistoryNames<'a>,
 }
 
 /// What a history need not list.
@@ -38,68 +36,14 @@ pub(crate) enum Unlisted {
     Certain,
 }
 
-/// A name's words in lower case, so that `A → B`, `a-b`, `A to B` and `('A', 'B')` are alike.
-fn words(name: &str) -> String {
-    let name = folded(name);
-    let words =
-        name.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "to"].contains(word));
-    words.collect::<Vec<_>>().join(" ")
-}
-
 impl<'a> History<'a> {
     pub(crate) fn of(instance: &'a Instance) -> Self {
-        let own = (0..instance.variables().len()).map(|j| instance.variable_name(j));
-        let names = Index::new(instance.structure().variable_noun(), own);
-        let mut by_words = HashMap::default();
-        let mut add = |name: &str, j: usize| {
-            let found: &mut Option<usize> = by_words.entry(words(name)).or_insert(Some(j));
-            *found = found.filter(|&other| other == j);
-        };
-        names.names().enumerate().for_each(|(j, name)| add(name, j));
-        if let Structure::Path(network) = instance.structure() {
-            for (j, &(from, to)) in network.arcs().iter().enumerate() {
-                let (from, to) = (&network.places()[from], &network.places()[to]);
-                add(&format!("{from} {to}"), j);
-                if network.is_undirected() {
-                    add(&format!("{to} {from}"), j);
-                }
-            }
-        }
-        by_words.remove("");
-        Self { instance, names, by_words }
+        Self { instance, names: HistoryNames::of(instance) }
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
-        self.names.find(name).or_else(|| *self.by_words.get(&words(name))?)
-    }
-
-    /// The first row with the most known names, and no other numbers.
-    fn header_row(&self, grid: &Grid) -> Option<usize> {
-        let is_data = |row| {
-            (0..grid.width(row))
-                .any(|c| grid.is_number(row, c) && self.names.find(grid.cell(row, c)).is_none())
-        };
-        let count =
-            |row| grid.cells(row).filter_map(|cell| self.find(cell)).collect::<IndexSet<_>>().len();
-        let counts = grid.top().filter(|&row| !is_data(row)).map(|row| (count(row), row));
-        counts
-            .filter(|(count, _)| *count > 0)
-            .rev()
-            .max_by_key(|(count, _)| *count)
-            .map(|(_, row)| row)
-    }
-
-    /// Whether a grid is headed by the names, and so is not a list that has them down a column.
+    /// Whether a grid is headed by the names.
     pub(super) fn fits(&self, grid: &Grid) -> bool {
-        self.header_row(grid).is_some_and(|row| {
-            let known = grid.cells(row).filter(|cell| self.find(cell).is_some()).count();
-            let lists_more = (row + 1..grid.top().end).any(|below| {
-                (0..grid.width(below)).any(|c| {
-                    !grid.is_number(below, c) && self.names.find(grid.cell(below, c)).is_some()
-                })
-            });
-            known > 1 || !lists_more
-        })
+        self.names.header_row(grid).is_some()
     }
 
     /// Opens a file that must hold a history, and gives the instance its scenarios.
@@ -122,7 +66,7 @@ impl<'a> History<'a> {
         options: &ReadOptions,
         notices: &mut Vec<String>,
     ) -> Result<Instance, Error> {
-        let noun = self.names.noun();
+        let noun = self.names.index.noun();
         if let Some(row) = self.instance.uncertain_rows().next() {
             let kind =
                 if self.instance.kind() == Kind::Intervals { "intervals" } else { "scenarios" };
@@ -132,12 +76,12 @@ impl<'a> History<'a> {
                 quoted(row.name())
             );
         }
-        let Some(row) = self.header_row(grid).filter(|_| self.fits(grid)) else {
+        let Some(row) = self.names.header_row(grid) else {
             let row = likeliest_row(grid);
             let last = grid.cells(row).filter(|cell| !cell.is_empty()).last().unwrap_or_default();
             let form =
                 format!("expected a header of {noun} names, and an observation on each line");
-            return Err(unknown(noun, last, self.names.names())
+            return Err(unknown(noun, last, self.names.index.names())
                 .advise(&form)
                 .at(grid.row_place(row)));
         };
@@ -176,8 +120,8 @@ impl<'a> History<'a> {
         options: &ReadOptions,
         notices: &mut Vec<String>,
     ) -> Result<Columns, Error> {
-        let noun = self.names.noun();
-        let find = |column| self.find(header.grid.cell(header.row, column));
+        let noun = self.names.index.noun();
+        let find = |column| self.names.find(header.grid.cell(header.row, column));
         let mut label = header.optional(&options.headers.scenario, &[])?;
         let probability = header.probability()?.filter(|&column| find(column).is_none());
         let free = (0..header.len()).filter(|&c| ![label, probability].contains(&Some(c)));
@@ -194,12 +138,13 @@ impl<'a> History<'a> {
             others.iter().copied().find(|&c| !header.has_numbers(c) && !header.is_vacant(c))
         });
         let first_named = named.values().next().copied().unwrap_or_default();
-        let unlisted = || self.names.names().enumerate().filter(|(j, _)| !named.contains_key(j));
-        let mut strangers = Vec::new();
+        let unlisted =
+            || self.names.index.names().enumerate().filter(|(j, _)| !named.contains_key(j));
+        let (mut strangers, lacks_any) = (Vec::new(), unlisted().next().is_some());
         for column in others.into_iter().filter(|&column| header.has_numbers(column)) {
-            let like = nearest(header.name(column), unlisted().map(|(_, name)| name));
-            let is_slip = like.is_some_and(|(_, likeness)| likeness > SLIP_LIKENESS);
-            if is_slip || (column > first_named && like.is_some()) {
+            let like = || nearest(header.name(column), unlisted().map(|(_, name)| name));
+            let is_slip = || like().is_some_and(|(_, likeness)| likeness > SLIP_LIKENESS);
+            if lacks_any && (column > first_named || !strangers.is_empty() || is_slip()) {
                 strangers.push(column);
             } else if label.is_none() && column < first_named {
                 label = Some(column);
@@ -228,7 +173,7 @@ impl<'a> History<'a> {
         unlisted: Unlisted,
         notices: &mut Vec<String>,
     ) -> Result<(), Error> {
-        let (instance, noun) = (self.instance, self.names.noun());
+        let (instance, noun) = (self.instance, self.names.index.noun());
         let is_open = |j: &usize| !named.contains_key(j) && instance.variables()[*j].upper > 0.0;
         let lacking: Vec<usize> = (0..instance.variables().len()).filter(is_open).collect();
         let is_needed = |&&j: &&usize| match (unlisted, instance.objective().range(j)) {

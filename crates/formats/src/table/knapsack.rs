@@ -239,8 +239,9 @@ fn read_numbers(
 /// The column of names in a table that has no `item`: one with a like header, or the first of text.
 fn likely_item(header: &Header, used: &[usize], notices: &mut Vec<String>) -> Result<usize, Error> {
     let free = |column: &usize| !used.contains(column) && !header.is_vacant(*column);
-    let headed =
-        ["name", "project"].iter().find_map(|word| header.find(&[word]).ok()?.filter(free));
+    let headed = ["name", "project"]
+        .iter()
+        .find_map(|word| header.find(&[word]).ok()?.filter(|c| !used.contains(c)));
     let first_row = header.below().start;
     let text = || (0..header.len()).filter(free).find(|&c| !header.grid.is_number(first_row, c));
     let Some(column) = headed.or_else(text).or(Some(0).filter(free)) else {

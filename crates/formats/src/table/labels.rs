@@ -6,7 +6,7 @@ use robopt_model::{Instance, Kind};
 
 use super::body::Body;
 use crate::Error;
-use crate::error::{quoted, refuse};
+use crate::error::{listed, quoted, refuse};
 use crate::hash::HashMap;
 use crate::name_list::NameList;
 use crate::names::{folded, tidy};
@@ -78,6 +78,17 @@ impl Labels {
         let (index, cause) =
             self.first_apart(body, &pairs.filter(is_slip).collect::<Vec<_>>(), partners)?;
         Some(format!("on {}, {cause}", body.line(index)))
+    }
+
+    /// Points out the names that only one line has, unless most are such.
+    pub(super) fn lone_names(&self, body: &Body) -> Option<String> {
+        let mut counts = vec![0; self.len()];
+        self.ids.iter().for_each(|&id| counts[id] += 1);
+        let lone = (0..self.ids.len()).filter(|&index| counts[self.ids[index]] == 1);
+        let first = lone.clone().next().filter(|_| 2 * lone.clone().count() <= self.len())?;
+        let (names, line) =
+            (listed(lone.map(|index| self.name(self.ids[index]))), body.line(first));
+        Some(format!("names that only one line has may be slips: {names}, from {line} on"))
     }
 
     /// Of the first of some pairs of names that have no partner in common: the first data row of

@@ -62,7 +62,12 @@ pub(super) fn arrange(
     };
     let slip = checked().find_map(|own| columns[own].likely_slip(body, &partners(&columns, own)));
     match (body.fills_gaps, slip) {
-        (true, slip) => notices.extend(slip),
+        (true, slip) => {
+            // A name that is on one line among many scenarios may be a slip of any size.
+            let lone =
+                || columns.iter().filter(|_| count > 3).find_map(|labels| labels.lone_names(body));
+            notices.extend(slip.or_else(lone));
+        }
         (false, Some(slip)) => return Err(lack.advise(&slip).advise(super::body::SETTLE_GAPS)),
         (false, None) => return Err(lack.advise(super::body::SETTLE_GAPS)),
     }

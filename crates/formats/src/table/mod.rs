@@ -9,6 +9,7 @@ mod edges;
 mod grid;
 mod header;
 mod history;
+mod history_names;
 mod knapsack;
 mod labels;
 mod layout;

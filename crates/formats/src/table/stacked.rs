@@ -29,7 +29,7 @@ impl Stacked {
         let (above, below) = (|c| grid.cell(second - 1, c), |c| grid.cell(second, c));
         let qualifies = |c: usize| Qualifier::of(below(c)).is_some();
         let width = grid.width(second).max(grid.width(second - 1));
-        let first = (1..width).find(|&c| qualifies(c) && !above(c).is_empty())?;
+        let first = (0..width).find(|&c| qualifies(c) && !above(c).is_empty())?;
         let clashes =
             |c: usize| !above(c).is_empty() && !below(c).is_empty() && above(c) != below(c);
         let is_data = |c: usize| grid.is_number(second, c) && !qualifies(c);
@@ -37,10 +37,13 @@ impl Stacked {
         let is_unit = |c: usize| ["min", "lb"].contains(&folded(below(c)).as_str());
         let continues =
             |c: usize| qualifies(c) && (above(c).is_empty() || above(c) == above(c - 1));
-        let has_index = (0..first).all(|c| above(c).is_empty() && below(c).is_empty())
-            && (0..first).any(|c| !grid.cell(second + 1, c).is_empty())
-            && (first..grid.width(second + 1)).all(|c| grid.cell(second + 1, c).is_empty());
+        let is_free = |c: usize| above(c).is_empty() && below(c).is_empty();
+        let has_index = grid.filled(second + 1) > 0
+            && (0..grid.width(second + 1))
+                .all(|c| grid.cell(second + 1, c).is_empty() || is_free(c));
+        // Text above the first column is a title, unless the names of groups follow.
         if grid.after_gap(second)
+            || (first == 0 && !has_index)
             || (0..first).any(clashes)
             || (0..width).any(is_data)
             || (first..width).filter(|&c| qualifies(c)).all(is_unit)

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use robopt_formats::read_test;
 use zip::write::SimpleFileOptions;
 
-use crate::support::{assert_refused, instance, load, options, with_file};
+use crate::support::{assert_refused, assert_says, instance, load, options, with_file};
 
 const ITEMS: &str = "item,profit,weight\na,1.234,2";
 
@@ -32,6 +32,11 @@ pub(crate) fn sheet(csv: &str, after: &str) -> String {
 }
 
 pub(crate) fn workbook(sheets: &[(&str, String)]) -> Vec<u8> {
+    workbook_with(sheets, "")
+}
+
+/// A workbook with these `settings` in its XML.
+fn workbook_with(sheets: &[(&str, String)], settings: &str) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, text: &str| {
         let stored =
@@ -51,7 +56,7 @@ pub(crate) fn workbook(sheets: &[(&str, String)]) -> Vec<u8> {
     let root =
         format!(r#"<Relationship Id="w" Type="{kinds}/officeDocument" Target="xl/workbook.xml"/>"#);
     add("_rels/.rels", &format!("<Relationships>{root}</Relationships>"));
-    add("xl/workbook.xml", &format!("<workbook><sheets>{names}</sheets></workbook>"));
+    add("xl/workbook.xml", &format!("<workbook><sheets>{names}</sheets>{settings}</workbook>"));
     add("xl/_rels/workbook.xml.rels", &format!("<Relationships>{links}</Relationships>"));
     add(
         "xl/styles.xml",
@@ -96,6 +101,36 @@ fn merged_cells_share_their_content() {
     assert_eq!(
         instance("a.xlsx", book, ""),
         instance("a.csv", "scenario,crew,p,q\nx,N,1,1\nx,S,2,3", "")
+    );
+}
+
+#[test]
+fn a_zero_that_stands_in_for_a_formula_is_refused() {
+    let awaited = r#"<calcPr calcId="124519" fullCalcOnLoad="1"/>"#;
+    let read = |value: &str, settings: &str| {
+        let cell = format!("<f>B2*2</f><v>{value}</v>");
+        let table = format!("item,profit,weight\na,1,{cell}\nb,5,{cell}\nc,2,{cell}");
+        load("a.xlsx", workbook_with(&[("Data", sheet(&table, ""))], settings), "--capacity 9")
+    };
+    assert_refused(
+        read("0", awaited),
+        "row 2, column C (`weight`) … never calculated … recalculate",
+    );
+    assert_eq!(read("2", awaited).unwrap().instance.rows()[0].coefficients().nominal(), [2.0; 3]);
+    assert_says(&read("0", "").unwrap().notices[0], "each of the 3 formulas has the value 0");
+    let named = sheet("item,profit,weight\n<f>Z1</f><v>0</v>,1,2", "");
+    let book = workbook_with(&[("Data", named)], awaited);
+    assert_refused(load("a.xlsx", book, "--capacity 9"), "(`item`) … never calculated");
+}
+
+#[test]
+fn a_summary_of_groups_has_merged_headers_and_names() {
+    let merged = r#"<mergeCells><mergeCell ref="C1:E1"/><mergeCell ref="A4:A5"/></mergeCells>"#;
+    let table = ",,h\n,,min,mean,max\ncrew,job\nN,p,1,2,6\n,q,3,4,9";
+    let flags = "--row crew --column job --cost h";
+    assert_eq!(
+        instance("a.xlsx", workbook(&[("Data", sheet(table, merged))]), flags),
+        instance("a.csv", "crew,job,h_lower,h,h_upper\nN,p,1,2,6\nN,q,3,4,9", flags)
     );
 }
 

@@ -1,8 +1,8 @@
 //! The answer of `solve`, for people.
 
 use robopt_model::{
-    Concept, Instance, Measure, Outcome, Plan, Scenario, Solution, Status, Stop, Structure,
-    WorstCase, WorstCaseView,
+    Coefficients, Concept, Instance, Measure, Outcome, Plan, Scenario, Solution, Status, Stop,
+    Structure, WorstCase, WorstCaseView,
 };
 
 use super::stages;
@@ -101,6 +101,9 @@ fn plan_table(instance: &Instance, Solution { plan, worst_case, .. }: &Solution)
     let totals =
         columns.iter().map(|(_, values)| short_number(total(plan, values) + instance.constant()));
     row(if is_model { "objective" } else { "total" }, String::new(), totals.collect());
+    if matches!(instance.structure(), Structure::Projects(_)) {
+        row("limit", String::new(), limits(instance, worst.is_some()));
+    }
     table.render(|column| column > 0)
 }
 
@@ -131,21 +134,41 @@ fn total(plan: &Plan, coefficients: &[f64]) -> f64 {
     plan.support().map(|j| plan.values()[j] * coefficients[j]).sum()
 }
 
+/// The limit of each budget, under each of its [columns](data_columns).
+fn limits(instance: &Instance, has_worst: bool) -> Vec<String> {
+    let cells = |values: &Coefficients, text: String| {
+        vec![text; 1 + usize::from(has_worst && !values.is_certain())]
+    };
+    let of_budgets = instance
+        .budgets()
+        .iter()
+        .flat_map(|row| cells(row.coefficients(), short_number(row.upper())));
+    cells(instance.objective(), String::new()).into_iter().chain(of_budgets).collect()
+}
+
 /// The heading and the values, by variable, of each quantity that the plan's table shows.
 fn data_columns<'a>(
     instance: &'a Instance,
     worst: Option<&'a Scenario>,
 ) -> Vec<(String, &'a [f64])> {
-    let objective = |name| (name, instance.objective(), worst.map(Scenario::objective));
-    let quantities = match instance.structure() {
-        Structure::Knapsack(_) => {
-            let weights = worst.and_then(|case| case.rows().first()).map(Vec::as_slice);
-            vec![objective("profit"), ("weight", instance.rows()[0].coefficients(), weights)]
-        }
-        Structure::Assignment(_) if instance.sense().sign() < 0.0 => vec![objective("gain")],
-        Structure::Assignment(_) | Structure::Path(_) => vec![objective("cost")],
-        _ => vec![objective("coefficient")],
+    let usual = match instance.structure() {
+        Structure::Knapsack(_) | Structure::Projects(_) => "profit",
+        Structure::Assignment(_) if instance.sense().sign() < 0.0 => "gain",
+        Structure::Assignment(_) | Structure::Path(_) => "cost",
+        _ => "coefficient",
     };
+    let name = instance.objective_name().unwrap_or(usual);
+    let mut quantities = vec![(name, instance.objective(), worst.map(Scenario::objective))];
+    let mut worst_weights = worst.into_iter().flat_map(Scenario::rows).map(Vec::as_slice);
+    for budget in instance.budgets() {
+        let name = if budget.name() == "capacity" { "weight" } else { budget.name() };
+        let weights = budget.coefficients();
+        quantities.push((
+            name,
+            weights,
+            (!weights.is_certain()).then(|| worst_weights.next()).flatten(),
+        ));
+    }
     let mut columns = Vec::new();
     for (name, coefficients, worst) in quantities {
         if coefficients.is_certain() {
