@@ -108,9 +108,10 @@ fn within_set(
         Cap::Budget(gamma) => ("budget Γ", Cap::Budget, gamma),
         Cap::None => ("budget Γ", Cap::Budget, count),
     };
-    let solve = |size: f64| match (Set::new(model, cap(size)), policy) {
-        (set, Policy::Exact) => exact::over_set(model, &set, true, meter),
-        (set, _) => affine::solve(model, &set, false, meter),
+    let solve = |size: f64| match (caught(Set::fitted(model, cap(size), meter))?, policy) {
+        (Ok(set), Policy::Exact) => exact::over_set(model, &set, true, meter),
+        (Ok(set), _) => affine::solve(model, &set, false, meter),
+        (Err(stop), _) => Ok(Found::nothing(stop, "fit of an ellipsoid")),
     };
     let (mut low, mut decided, mut safest) = (0.0, true, solve(0.0)?.best);
     // Only numbers of four decimals are tried, so that the one in the note is known to work.

@@ -5,10 +5,8 @@ use robopt_model::Variable;
 
 use crate::measure::Measure;
 use crate::model::Model;
-use crate::protection::{Exposed, Protector};
+use crate::protection::{Exposed, FREE, Protector};
 use crate::set::Set;
-
-pub(crate) const FREE: Variable = Variable::continuous(f64::NEG_INFINITY, f64::INFINITY);
 
 /// Where the parameters may lie.
 #[derive(Clone, Copy)]
@@ -43,7 +41,7 @@ pub(crate) fn first_stage(model: &Model, domain: Domain) -> Program {
                 }
             }
             Domain::Convex(set) => {
-                let sum = Exposed::of(&row.form, set, model.nominal(), |j| &fixed[j]);
+                let sum = Exposed::of(&row.form, set, |j| &fixed[j]);
                 Protector { program: &mut program, set }
                     .demand(row.name, sum, row.lower, row.upper);
             }

@@ -5,9 +5,10 @@ use robopt_mip::{Linear, Program};
 use robopt_model::{Error, Formula, Plan, Rule, Stop, WorstCase};
 
 use crate::course::follow_rule;
-use crate::extensive::{Domain, Extensive, FREE, first_stage, first_values};
+use crate::extensive::{Domain, Extensive, first_stage, first_values};
 use crate::measure::Measure;
 use crate::model::{Model, plus};
+use crate::protection::FREE;
 use crate::run::{Appraisal, Defeat, Found, Halt, Meter, Valued, caught};
 use crate::tolerances::{NEGLIGIBLE, PROVEN, TIE, slack};
 
@@ -43,6 +44,10 @@ pub(crate) fn appraise(
     }))
 }
 
+/// The column of a later variable's nominal value, and each parameter that it follows with the column
+/// of its slope.
+type Columns = (usize, Vec<(usize, usize)>);
+
 /// The extensive form in which every copy follows one affine rule.
 pub(crate) struct Ruled<'a> {
     model: &'a Model<'a>,
@@ -50,9 +55,7 @@ pub(crate) struct Ruled<'a> {
     measure: &'a Measure,
     pub(crate) program: Program,
     objective: Linear,
-    /// For each later variable, the column of its nominal value, and each parameter that it follows
-    /// with the column of its slope.
-    rules: Vec<(usize, Vec<(usize, usize)>)>,
+    rules: Vec<Columns>,
 }
 
 impl<'a> Ruled<'a> {
@@ -117,7 +120,7 @@ impl<'a> Ruled<'a> {
 
     fn valued(&self, point: &[f64]) -> Result<Option<Valued>, Error> {
         let model = self.model;
-        let formula = |(&j, (nominal, slopes)): (&usize, &(usize, Vec<(usize, usize)>))| {
+        let formula = |(&j, (nominal, slopes)): (&usize, &Columns)| {
             let least = NEGLIGIBLE * point[*nominal].abs().max(1.0);
             let kept = slopes.iter().filter(|slope| point[slope.1].abs() > least);
             let terms = kept.map(|&(p, column)| (p, point[column] / width(model, p))).collect_vec();

@@ -18,6 +18,7 @@ use robopt_model::Variable;
 use crate::model::Form;
 use crate::set::{Cap, Set};
 
+pub(crate) const FREE: Variable = Variable::continuous(f64::NEG_INFINITY, f64::INFINITY);
 const UNSIGNED: Variable = Variable::continuous(0.0, f64::INFINITY);
 
 /// What a deviation of one parameter is multiplied by.
@@ -47,13 +48,8 @@ pub(crate) struct Exposed {
 impl Exposed {
     /// A form in which each variable is the sum that `variable` gives. Only fixed ones may be
     /// multiplied by a parameter.
-    pub(crate) fn of<'a>(
-        form: &Form,
-        set: &Set,
-        nominal: &[f64],
-        variable: impl Fn(usize) -> &'a Self,
-    ) -> Self {
-        let sum = form.at(nominal);
+    pub(crate) fn of<'a>(form: &Form, set: &Set, variable: impl Fn(usize) -> &'a Self) -> Self {
+        let sum = form.at(&set.centre);
         let (mut total, mut slopes) = (Linear::default(), BTreeMap::<usize, Linear>::new());
         total.add_constant(sum.constant);
         for &(j, a) in sum.terms.iter().filter(|term| term.1 != 0.0) {
@@ -91,9 +87,11 @@ impl Protector<'_> {
     pub(crate) fn demand(&mut self, name: &str, mut sum: Exposed, lower: f64, upper: f64) {
         let is_tied = sum.slopes.keys().any(|&p| self.set.is_tied(p));
         if sum.slopes.is_empty() || (lower == upper && !(is_tied && self.set.is_flat)) {
+            let whole = || sum.slopes.iter().map(|(&p, slope)| (p, slope.whole())).collect();
+            let slopes: Vec<_> = self.along_axes(&sum).unwrap_or_else(whole);
             self.program.add_row(name, sum.nominal, lower, upper);
-            for (p, slope) in sum.slopes {
-                self.program.add_row(format!("{name}_slope_{p}"), slope.whole(), 0.0, 0.0);
+            for (p, slope) in slopes {
+                self.program.add_row(format!("{name}_slope_{p}"), slope, 0.0, 0.0);
             }
             return;
         }
@@ -124,8 +122,31 @@ impl Protector<'_> {
         combined(&sum.nominal, sign, &margin, 1.0)
     }
 
-    /// The same, less the nominal value.
+    /// The slopes of an uncertain sum along the axes of an ellipsoid around scenarios.
+    fn along_axes(&self, sum: &Exposed) -> Option<Vec<(usize, Linear)>> {
+        let along = |axis: &Vec<f64>| {
+            let mut total = Linear::default();
+            sum.slopes.iter().for_each(|(&p, slope)| total.add(&slope.whole(), axis[p]));
+            total
+        };
+        let axes = self.set.axes.as_ref().filter(|_| !sum.slopes.is_empty())?;
+        Some(axes.iter().map(along).enumerate().collect())
+    }
+
+    /// What [`Self::largest`] adds to the nominal value.
     fn margin(&mut self, name: &str, sum: &mut Exposed, sign: f64) -> Linear {
+        if let Some(slopes) = self.along_axes(sum) {
+            let norm = self.program.add_variable(format!("{name}_norm"), UNSIGNED);
+            let member = |(k, mut slope): (usize, Linear)| {
+                let member = self.program.add_variable(format!("{name}_axis_{k}"), FREE);
+                slope.add_term(member, -1.0);
+                self.program.add_row(format!("{name}_axis_{k}"), slope, 0.0, 0.0);
+                member
+            };
+            let members = slopes.into_iter().map(member).collect();
+            self.program.add_cone(norm, members);
+            return Linear::from_terms([(norm, 1.0)]);
+        }
         let (mut margin, mut tied) = (Linear::default(), BTreeMap::<usize, Linear>::new());
         for (i, row) in self.set.rows_on(sum.slopes.keys().copied()).into_iter().enumerate() {
             for (side, end) in [(1.0, row.upper), (-1.0, row.lower)] {

@@ -169,13 +169,15 @@ impl Recourse {
         }
         for leeway in LEEWAYS {
             let ends = self.ends(loads, leeway);
-            let relief = |((wide, narrow), &price): ((&(f64, f64), (f64, f64)), &f64)| match price {
+            let widening = ends.iter().zip(self.ends(loads, 0.0));
+            let widening = widening.map(|(wide, narrow)| (wide.0 - narrow.0, wide.1 - narrow.1));
+            let relief = |((below, above), &price): ((f64, f64), &f64)| match price {
                 0.0 => 0.0,
-                ..0.0 => price * (wide.0 - narrow.0),
-                _ => price * (wide.1 - narrow.1),
+                ..0.0 => price * below,
+                _ => price * above,
             };
             let is_hopeless = exact.proof.as_ref().is_some_and(|Proof { value, prices }| {
-                *value > ends.iter().zip(self.ends(loads, 0.0)).zip(prices).map(relief).sum()
+                *value > widening.zip(prices).map(relief).sum()
             });
             if !is_hopeless
                 && let lenient = self.relax_within(&ends, meter)?

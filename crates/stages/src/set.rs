@@ -5,12 +5,14 @@
 
 use itertools::Itertools;
 use robopt_internals::simplex::{Constraint, Simplex, Verdict};
-use robopt_mip::{Linear, Program};
-use robopt_model::{Coefficients, Error, Harm, Region, Stop, Variable};
+use robopt_model::{Coefficients, Error, Harm, Region, Stop};
 
 use crate::model::Model;
 use crate::run::{Halt, Meter};
 use crate::tolerances::NEGLIGIBLE;
+
+/// The most cutting planes in the search for one support.
+const MOST_PLANES: usize = 400;
 
 /// What limits the shares u by which the parameters move toward their ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +54,10 @@ pub(crate) struct Move {
 
 /// A convex set of deviations that holds 0.
 pub(crate) struct Set {
-    nominal: Vec<f64>,
+    /// The values that deviations start from.
+    pub(crate) centre: Vec<f64>,
+    /// For an ellipsoid around scenarios, which no box cuts: it is {Σ uₖ·axisₖ : ‖u‖₂ ≤ 1}.
+    pub(crate) axes: Option<Vec<Vec<f64>>>,
     ends: Vec<(f64, f64)>,
     units: Vec<f64>,
     /// How far each parameter can fall, and how far it can rise. Both are 0 if it does not matter.
@@ -100,11 +105,30 @@ impl Set {
         let rows = parameters.rows().iter().filter_map(row).collect_vec();
         let cap = cap.on(matters.iter().filter(|&&matters| matters).count());
         let (groups, is_flat) = (groups(count, &rows), parameters.is_flat());
-        Self { nominal, ends, units, reach, rows, cap, is_flat, groups }
+        Self { centre: nominal, axes: None, ends, units, reach, rows, cap, is_flat, groups }
+    }
+
+    /// The same, but a ball around scenarios is the least ellipsoid that holds them, scaled by Ω.
+    pub(crate) fn fitted(model: &Model, cap: Cap, meter: &Meter) -> Result<Self, Halt> {
+        let (Cap::Ball(omega), Some(listed)) = (cap, model.parametric.parameters().listed()) else {
+            return Ok(Self::new(model, cap));
+        };
+        let points = Coefficients::from_scenarios(listed.to_vec()).map_err(Error::from)?;
+        let Some(ellipsoid) = points.enclosing_ellipsoid_unless(&|| meter.check().is_err()) else {
+            return Err(meter.check().err().unwrap_or(Halt::Stopped(Stop::Numerical)));
+        };
+        let whole = Self::new(model, if omega > 0.0 { Cap::None } else { cap });
+        let scaled =
+            |(length, &unit): (f64, &f64)| if unit > 0.0 { omega * length / unit } else { 0.0 };
+        let axes = ellipsoid
+            .factors()
+            .map(|axis| axis.into_iter().zip(&whole.units).map(scaled).collect());
+        let (axes, groups) = (Some(axes.collect()), vec![Some(0); whole.len()]);
+        Ok(Self { centre: ellipsoid.centre().to_vec(), axes, cap, groups, ..whole })
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.nominal.len()
+        self.centre.len()
     }
 
     /// What a deviation of 1 is in a parameter's own units, or 0 if it stays nominal.
@@ -141,10 +165,11 @@ impl Set {
     /// The values of the parameters at a deviation.
     pub(crate) fn values(&self, deviation: &[f64]) -> Vec<f64> {
         let value = |(p, &share): (usize, &f64)| match self.reach[p] {
-            _ if share.abs() <= NEGLIGIBLE => self.nominal[p],
+            _ if self.axes.is_some() => self.centre[p] + share * self.units[p],
+            _ if share.abs() <= NEGLIGIBLE => self.centre[p],
             (down, _) if share <= NEGLIGIBLE - down => self.ends[p].0,
             (_, up) if share >= up - NEGLIGIBLE => self.ends[p].1,
-            _ => self.nominal[p] + share * self.units[p],
+            _ => self.centre[p] + share * self.units[p],
         };
         deviation.iter().enumerate().map(value).collect()
     }
@@ -159,6 +184,17 @@ impl Set {
     /// A bound on the largest value of `gradient · deviation`, and a deviation that reaches it to
     /// within rounding.
     pub(crate) fn support(&self, gradient: &[f64], meter: &Meter) -> Result<(f64, Vec<f64>), Halt> {
+        if let Some(axes) = &self.axes {
+            let along = axes.iter().map(|axis| dot(axis, gradient)).collect_vec();
+            let norm = dot(&along, &along).sqrt();
+            let share = |p: usize| {
+                axes.iter()
+                    .zip(&along)
+                    .map(|(axis, by)| axis[p] * by / norm.max(f64::MIN_POSITIVE))
+                    .sum()
+            };
+            return Ok((norm, (0..self.len()).map(share).collect()));
+        }
         let (value, point) = self.support_without_rows(gradient)?;
         meter.count(1 + self.len() as u64 / 10);
         if self.rows.iter().all(|row| holds(row, &point)) {
@@ -166,9 +202,8 @@ impl Set {
         }
         let moves = self.active().flat_map(|p| self.moves(p)).collect_vec();
         let costs = moves.iter().map(|way| -way.length * gradient[way.parameter]).collect_vec();
-        let (bound, shares) = match self.lifted_optimum(&moves, &costs, meter) {
-            Some(found) => found,
-            None => self.general_optimum(&moves, &costs, meter)?,
+        let Some((bound, shares)) = self.lifted_optimum(&moves, &costs, meter) else {
+            return self.support_by_prices(gradient, meter);
         };
         let mut point = vec![0.0; self.len()];
         moves
@@ -232,34 +267,55 @@ impl Set {
         (verdict == Verdict::Optimal && inside).then(|| (simplex.bound(), shares))
     }
 
-    fn general_optimum(
-        &self,
-        moves: &[Move],
-        costs: &[f64],
-        meter: &Meter,
-    ) -> Result<(f64, Vec<f64>), Halt> {
-        let mut program = Program::default();
-        let shares = moves
-            .iter()
-            .map(|_| program.add_variable("share", Variable::continuous(0.0, 1.0)))
-            .collect_vec();
-        for row in self.lifted_rows(&vec![0.0; self.len()], moves) {
-            program.add_row("polytope", Linear::from_terms(row.terms), row.lower, row.upper);
+    /// The support by Lagrangian relaxation of the rows. Any prices on them give a bound, and cutting
+    /// planes find the best (Kelley 1960). The point is the mixture of those that gave the planes.
+    fn support_by_prices(&self, gradient: &[f64], meter: &Meter) -> Result<(f64, Vec<f64>), Halt> {
+        let unit = gradient.iter().fold(f64::MIN_POSITIVE, |unit, slope| slope.abs().max(unit));
+        let sides =
+            self.rows.iter().flat_map(|row| [(row, 1.0, row.upper), (row, -1.0, row.lower)]);
+        let sides = sides.filter(|side| side.2.is_finite()).collect_vec();
+        let mut master = Simplex::new(&vec![(0.0, f64::INFINITY); sides.len() + 1], &[]);
+        master
+            .set_costs(&sides.iter().map(|&(_, sign, end)| sign * end).chain([1.0]).collect_vec());
+        let (mut bound, mut points, mut mixture) =
+            (f64::INFINITY, Vec::<Vec<f64>>::new(), Vec::new());
+        while points.len() < MOST_PLANES && master.solve() == Verdict::Optimal {
+            let share = |p: usize| {
+                points.iter().enumerate().map(|(k, point)| master.multiplier(k) * point[p]).sum()
+            };
+            mixture = (0..self.len()).map(share).collect_vec();
+            let (mut reduced, mut paid) =
+                (gradient.iter().map(|slope| slope / unit).collect_vec(), 0.0);
+            for (i, &(row, sign, end)) in sides.iter().enumerate() {
+                paid += master.value(i) * sign * end;
+                row.terms.iter().for_each(|&(p, a)| reduced[p] -= master.value(i) * sign * a);
+            }
+            let (value, point) = self.support_without_rows(&reduced)?;
+            bound = bound.min(paid + value);
+            if bound - master.bound() <= 3.0 * NEGLIGIBLE * bound.max(1.0) {
+                break;
+            }
+            let terms =
+                sides.iter().map(|&(row, sign, _)| sign * activity(row, &point)).chain([1.0]);
+            let lower = dot(gradient, &point) / unit;
+            master.add_row(&Constraint {
+                terms: terms.enumerate().collect(),
+                lower,
+                upper: f64::INFINITY,
+            });
+            points.push(point);
         }
-        if let Cap::Ball(omega) = self.cap {
-            let radius = program.add_variable("radius", Variable::continuous(0.0, omega));
-            program.add_cone(radius, shares);
-        }
-        // The solver's gap is a share of the value, or of 1 if that is more.
-        let unit = 1e-3 * costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
-        program.minimise(Linear::from_terms(costs.iter().map(|cost| cost / unit).enumerate()));
-        let answer = program.solve(&meter.for_solver())?;
-        match (answer.bound, answer.point) {
-            (Some(bound), Some(point)) => Ok((bound * unit, point)),
-            _ if answer.stop == Stop::Proof => Err(Halt::Stopped(Stop::Numerical)),
-            _ => Err(Halt::Stopped(answer.stop)),
+        meter.count(master.work() + 3 * points.len() as u64);
+        if mixture.is_empty() {
+            Err(Halt::Stopped(Stop::Numerical))
+        } else {
+            Ok((bound * unit, mixture))
         }
     }
+}
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn activity(row: &Constraint, point: &[f64]) -> f64 {

@@ -87,13 +87,10 @@ impl<'a> StageSolver<'a> {
                 let in_case = |values: &[f64]| follow(model, plan, values, meter);
                 return Ok((listed::appraise(model, all, &Measure::Largest, plan, in_case)?, None));
             }
-            (Region::Ellipsoid(omega), Some(_)) => Concept::Ellipsoid(omega)
-                .check(self.instance())
-                .map(|()| Concept::Ellipsoid(omega))?,
-            (Region::Ellipsoid(omega), None) => Concept::Ellipsoid(omega),
+            (Region::Ellipsoid(omega), _) => Concept::Ellipsoid(omega),
             _ => Concept::Budget(1.0),
         };
-        let set = Set::new(model, cap);
+        let set = Set::fitted(model, cap, meter)?;
         let obstacle = match model.parametric.against_exact(concept) {
             _ if model.later.is_empty() => None,
             None => return exact::appraise(model, &set, plan, meter),

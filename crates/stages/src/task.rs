@@ -43,14 +43,19 @@ impl<'a> Task<'a> {
     ) -> Result<Self, Halt> {
         // A plan in which nothing adapts is a rule with no formulas, and needs no response either.
         let policy = model.parametric.policy(concept);
-        let guard = |cap| Self::Guard(Set::new(model, cap), policy.unwrap_or(Policy::Affine));
+        let guard = |cap| {
+            Ok::<_, Halt>(Self::Guard(
+                Set::fitted(model, cap, meter)?,
+                policy.unwrap_or(Policy::Affine),
+            ))
+        };
         let weigh = |listed, measure| Self::Weigh(listed, measure, policy.unwrap_or(Policy::Exact));
         let probabilities = || model.instance.scenario_weights().into_owned();
         Ok(match (concept, model.parametric.parameters().listed()) {
             (Concept::Nominal, _) => Self::Nominal,
-            (Concept::Strict, None) => guard(Cap::None),
-            (Concept::Budget(gamma), _) => guard(Cap::Budget(gamma)),
-            (Concept::Ellipsoid(omega), None) => guard(Cap::Ball(omega)),
+            (Concept::Strict, None) => guard(Cap::None)?,
+            (Concept::Budget(gamma), _) => guard(Cap::Budget(gamma))?,
+            (Concept::Ellipsoid(omega), _) => guard(Cap::Ball(omega))?,
             (Concept::Strict, Some(listed)) => weigh(listed, Measure::Largest),
             (Concept::Expected | Concept::Cvar(1.0), Some(listed)) => {
                 weigh(listed, Measure::Mean(probabilities()))
@@ -153,7 +158,7 @@ impl<'a> Task<'a> {
     pub(crate) fn program(&self, model: &Model) -> Result<Program, Error> {
         let refuse = |reason: &str| Err(Error::NotApplicable(reason.into()));
         let guarded = |set: &Set| {
-            let mut counterpart = affine::Counterpart::guarded(model, set);
+            let mut counterpart = affine::Counterpart::guarded(model, set, false);
             let worst = counterpart.worst_cost();
             counterpart.program.minimise(worst);
             Ok(counterpart.program)

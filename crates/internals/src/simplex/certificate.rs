@@ -8,11 +8,14 @@ use super::{Place, Simplex, Variable, Verdict};
 /// A row may be missed by this share of its largest term.
 const RESIDUAL: f64 = 1e-8;
 
+/// However large other values are, a row with small terms may be missed by no more than this.
+const ABSOLUTE: f64 = 3e-7;
+
 /// The cost may lie above the bound by this share of the size of their terms.
 const GAP: f64 = 1e-9;
 
 /// Where those are all 0, rounding may leave this share of the rows' tolerance in a value.
-const DUST: f64 = 1e-2;
+const DUST: f64 = 0.1;
 
 /// A sum that is below this share of the size of its terms has cancelled.
 const CANCELLED: f64 = 1e-9;
@@ -31,21 +34,55 @@ impl Simplex {
         self.multipliers.extend(self.variables[width..].iter().map(multiplier));
         let size = self.prove(1.0);
         let cost: f64 = self.costs.iter().zip(&self.variables).map(|(c, x)| c * x.value).sum();
+        let largest = self.costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
+        let slip = GAP * size + DUST * self.least_tolerance() * largest;
+        let mut is_met = !self.checks_points || self.meets_rows();
+        if !is_met {
+            self.refine();
+            is_met = self.meets_rows();
+        }
+        if is_met && (cost - self.bound).abs() <= slip { Verdict::Optimal } else { Verdict::Unsure }
+    }
+
+    fn meets_rows(&self) -> bool {
         let floor = 10.0 * self.least_tolerance();
         let holds = |(terms, row): (&Vec<(usize, f64)>, &Variable)| {
             let (mut activity, mut largest) = (0.0_f64, 0.0);
             for &(j, a) in terms {
-                let term = a * self.variables[j].value;
+                let Variable { lower, upper, value, .. } = self.variables[j];
+                let term = a * if value < lower {
+                    lower
+                } else if value > upper {
+                    upper
+                } else {
+                    value
+                };
                 activity += term;
                 largest = if term.abs() > largest { term.abs() } else { largest };
             }
-            (row.lower - activity).max(activity - row.upper) <= floor.max(RESIDUAL * largest)
+            let allowed = floor.min(ABSOLUTE / row.unit).max(RESIDUAL * largest);
+            (row.lower - activity).max(activity - row.upper) <= allowed
         };
-        let largest = self.costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
-        let slip = GAP * size + DUST * floor * largest;
-        let proven = (cost - self.bound).abs() <= slip
-            && self.rows.iter().zip(&self.variables[width..]).all(holds);
-        if proven { Verdict::Optimal } else { Verdict::Unsure }
+        self.rows.iter().zip(&self.variables[self.width()..]).all(holds)
+    }
+
+    /// Takes the tableau's rounding errors out of the last point, by a step of iterative refinement.
+    pub fn refine(&mut self) {
+        let width = self.width();
+        let residual = |(terms, row): (&Vec<(usize, f64)>, &Variable)| {
+            let Place::Nonbasic(slot) = row.place else { return None };
+            Some((
+                slot,
+                terms.iter().fold(row.value, |rest, &(j, a)| rest - a * self.variables[j].value),
+            ))
+        };
+        let residuals: Vec<_> =
+            self.rows.iter().zip(&self.variables[width..]).filter_map(residual).collect();
+        for at in 0..self.basic.len() {
+            let correction: f64 =
+                residuals.iter().map(|&(slot, by)| self.line(at)[slot] * by).sum();
+            self.variables[self.basic[at]].value += correction;
+        }
     }
 
     /// Nothing moves the variable of `line` in `direction`, which it would have to.

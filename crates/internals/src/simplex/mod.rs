@@ -74,6 +74,7 @@ pub struct Simplex {
     multipliers: Vec<f64>,
     bound: f64,
     operations: u64,
+    checks_points: bool,
 }
 
 impl Simplex {
@@ -103,9 +104,16 @@ impl Simplex {
             multipliers: Vec::new(),
             bound: f64::NEG_INFINITY,
             operations: 0,
+            checks_points: true,
         };
         rows.iter().for_each(|row| simplex.add_row(row));
         simplex
+    }
+
+    /// Leaves the check of points to the caller. Bounds and infeasibility are still proven.
+    #[must_use]
+    pub fn for_bounds(self) -> Self {
+        Self { checks_points: false, ..self }
     }
 
     /// Sets the cost of each column.

@@ -100,7 +100,8 @@ impl Simplex {
     pub(super) fn least_tolerance(&self) -> f64 {
         let values = self.basic.iter().map(|&v| self.variables[v].value.abs());
         let largest = values.fold(0.0, f64::max);
-        (NOISE * largest).max(PRIMAL * largest.clamp(SMALL, 1.0))
+        (NOISE * largest * if self.checks_points { 1.0 } else { 10.0 })
+            .max(PRIMAL * largest.clamp(SMALL, 1.0))
     }
 
     /// The line whose variable is furthest outside its bounds, with the bound that it misses.

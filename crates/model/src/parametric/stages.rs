@@ -158,10 +158,7 @@ impl Parametric {
         let listed = self.parameters.listed().is_some();
         let uncertain_row = self.terms.iter().find_map(|term| term.row);
         let reason = match concept {
-            Concept::Nominal | Concept::Strict | Concept::Budget(_) => None,
-            Concept::Ellipsoid(_) => {
-                listed.then(|| "needs intervals if variables adapt, and these parameters have scenarios".into())
-            }
+            Concept::Nominal | Concept::Strict | Concept::Budget(_) | Concept::Ellipsoid(_) => None,
             Concept::Expected | Concept::Cvar(_) | Concept::Regret | Concept::RelativeRegret if listed => None,
             Concept::Expected | Concept::Cvar(_) => {
                 Some("needs scenarios, and these parameters have intervals".into())

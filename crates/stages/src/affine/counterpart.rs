@@ -3,34 +3,60 @@
 use robopt_mip::{Known, Linear, Program, Referee};
 use robopt_model::{Error, Formula, Limits, Plan, Rule, Stop, Variable};
 
+use super::branching::{Branching, Finish};
 use crate::model::{Form, Model, Row, tidy};
-use crate::protection::{Exposed, Protector, Slope};
+use crate::protection::{Exposed, FREE, Protector, Slope};
 use crate::run::{Appraisal, Found, Halt, Meter, Valued, caught};
 use crate::set::{Cap, Set};
-use crate::tolerances::{GAP, NEGLIGIBLE, PROVEN, TIES, slack};
+use crate::tolerances::{GAP, PROVEN, TIES, slack};
 
-/// Slopes below these shares of their variable's size are left out, the first that does no harm. An
-/// interior-point method gives tiny numbers for zeros.
-const CLEANINGS: [f64; 4] = [1e-6, 1e-7, NEGLIGIBLE, 0.0];
+/// Slopes below a share of their variable's size are left out, if that changes nothing that counts.
+/// The simplex method leaves the first share of a zero, and an interior-point method the others.
+const CLEANINGS: [f64; 3] = [1e-10, 1e-8, 1e-6];
+
+/// The most integer variables that are [branched](super::branching) on over cone programs, and the
+/// most combinations of their values over linear ones.
+const MOST_RELAXED: usize = 60;
+const MOST_COMBINATIONS: f64 = 256.0;
+
+/// The work that a cone program gets for each non-zero, where a proof can be done without. An
+/// interior-point method needs less.
+const CONIC_WORK: u64 = 100;
 
 /// Values a plan on the original data.
 pub(crate) type Valuer<'a> = &'a dyn Fn(&Plan, &Meter) -> Result<Appraisal, Halt>;
 
-/// A program whose first variables are the model's own, at the nominal data.
+/// A program whose first variables are the model's own, at the centre of the set.
 #[derive(Clone)]
 pub(crate) struct Counterpart<'a> {
     model: &'a Model<'a>,
     set: &'a Set,
     pub(crate) program: Program,
     variables: Vec<Exposed>,
+    /// The integer variables that the program leaves continuous, for a search of our own.
+    relaxed: Vec<(usize, Variable)>,
 }
 
 impl<'a> Counterpart<'a> {
-    /// The variables with their rules, and no rows yet.
-    pub(crate) fn new(model: &'a Model<'a>, set: &'a Set) -> Self {
+    /// The variables with their rules, and no rows yet. Unless it `may_relax` some integer variables
+    /// to branch on them itself, the program is the whole problem.
+    pub(crate) fn new(model: &'a Model<'a>, set: &'a Set, may_relax: bool) -> Self {
         let mut program = Program::default();
         let name = |j: usize| model.instance.variable_name(j);
-        let add = |(j, &variable): (usize, &Variable)| {
+        let integers = model.variables().iter().copied().enumerate().filter(|pair| pair.1.integer);
+        let mut relaxed: Vec<_> = integers.collect();
+        let is_few = match set.cap {
+            Cap::Ball(_) => relaxed.len() <= MOST_RELAXED,
+            Cap::None | Cap::Budget(_) => {
+                relaxed.iter().map(|(_, own)| own.upper - own.lower + 1.0).product::<f64>()
+                    <= MOST_COMBINATIONS
+            }
+        };
+        if !(may_relax && is_few) || model.later.is_empty() {
+            relaxed.clear();
+        }
+        let add = |(j, &(mut variable)): (usize, &Variable)| {
+            variable.integer &= relaxed.is_empty();
             Exposed::fixed(program.add_variable(name(j), variable))
         };
         let mut variables: Vec<Exposed> = model.variables().iter().enumerate().map(add).collect();
@@ -45,9 +71,8 @@ impl<'a> Counterpart<'a> {
                     let (plus, minus) = protector.parts(&name);
                     Slope::Parts(plus, minus)
                 } else {
-                    let free = Variable::continuous(f64::NEG_INFINITY, f64::INFINITY);
                     Slope::Whole(Linear::from_terms([(
-                        protector.program.add_variable(name, free),
+                        protector.program.add_variable(name, FREE),
                         1.0,
                     )]))
                 };
@@ -57,12 +82,12 @@ impl<'a> Counterpart<'a> {
                 protector.demand(&format!("{}_bound", name(j)), variables[j].clone(), lower, upper);
             }
         }
-        Self { model, set, program, variables }
+        Self { model, set, program, variables, relaxed }
     }
 
     /// The same with every row holding all over the set.
-    pub(crate) fn guarded(model: &'a Model<'a>, set: &'a Set) -> Self {
-        let mut counterpart = Self::new(model, set);
+    pub(crate) fn guarded(model: &'a Model<'a>, set: &'a Set, may_relax: bool) -> Self {
+        let mut counterpart = Self::new(model, set, may_relax);
         model.rows.iter().for_each(|row| counterpart.guard(row));
         counterpart
     }
@@ -73,7 +98,7 @@ impl<'a> Counterpart<'a> {
     }
 
     pub(super) fn exposed(&self, form: &Form) -> Exposed {
-        Exposed::of(form, self.set, self.model.nominal(), |j| &self.variables[j])
+        Exposed::of(form, self.set, |j| &self.variables[j])
     }
 
     pub(super) fn protector(&mut self) -> Protector<'_> {
@@ -87,7 +112,14 @@ impl<'a> Counterpart<'a> {
     }
 
     pub(crate) fn nominal_cost(&self) -> Linear {
-        self.model.objective.at(self.model.nominal()).linear(|j| j)
+        let Exposed { nominal: mut cost, slopes } = self.exposed(&self.model.objective);
+        for (p, slope) in slopes {
+            cost.add(
+                &slope.whole(),
+                (self.model.nominal()[p] - self.set.centre[p]) / self.set.unit(p),
+            );
+        }
+        cost
     }
 
     /// The plan with the least `objective`, which is the cost that `value` works out.
@@ -97,14 +129,43 @@ impl<'a> Counterpart<'a> {
         value: Valuer,
         meter: &Meter,
     ) -> Result<Found, Error> {
-        let (mut program, mut judge) =
-            (self.program.clone(), Judge { counterpart: self, value, best: None });
+        let mut program = self.program.clone();
         program.minimise(objective.clone());
+        self.branch(&program, None, &|program| self.solve(program, value, meter), meter)
+    }
+
+    fn method(&self) -> &'static str {
+        if self.model.later.is_empty() { "static counterpart" } else { "affine counterpart" }
+    }
+
+    /// Hands `program` to `finish`, part by part if it has relaxed integer variables.
+    fn branch(
+        &self,
+        program: &Program,
+        ceiling: Option<f64>,
+        finish: Finish,
+        meter: &Meter,
+    ) -> Result<Found, Error> {
+        let node_work = self.is_conic().then(|| CONIC_WORK * (100 + program.nonzeros() as u64));
+        match self.relaxed.is_empty() {
+            true => finish(program.clone()),
+            false => Branching { program, integers: &self.relaxed, ceiling, node_work }.search(
+                finish,
+                self.method(),
+                meter,
+            ),
+        }
+    }
+
+    fn is_conic(&self) -> bool {
+        matches!(self.set.cap, Cap::Ball(_))
+    }
+
+    fn solve(&self, program: Program, value: Valuer, meter: &Meter) -> Result<Found, Error> {
+        let mut judge = Judge { counterpart: self, value, best: None };
         let ending = program.search(&mut judge, &meter.for_solver())?;
-        let method =
-            if self.model.later.is_empty() { "static counterpart" } else { "affine counterpart" };
         let best = judge.best.filter(|_| ending.stop != Stop::Unbounded);
-        Ok(Found::new(ending.stop, best, ending.bound.unwrap_or(f64::NEG_INFINITY), method))
+        Ok(Found::new(ending.stop, best, ending.bound.unwrap_or(f64::NEG_INFINITY), self.method()))
     }
 
     /// Of the plans that are as good in a first aim as a proven one, the best in a second. Each aim is
@@ -131,18 +192,33 @@ impl<'a> Counterpart<'a> {
                     .and_then(Appraisal::worth),
             )
         };
-        // The first optimum may owe a little to rounding, and an interior-point method needs room.
-        for share in TIES.into_iter().skip(usize::from(matches!(self.set.cap, Cap::Ball(_)))) {
-            let mut capped = self.clone();
-            capped.program.add_limit(
-                "tie",
-                first.0.clone(),
-                best.cost + slack(share, best.cost, best.size),
-            );
-            let tied = capped.minimise(second.0, &if_tied, meter)?;
-            let Some(other) = tied.best else { continue };
-            if worth(second.1, &best.plan)?
-                .is_none_or(|own| other.cost < own.cost - slack(GAP, own.cost, own.size))
+        let finish = |program: Program| {
+            let mut tied = Found::nothing(Stop::Proof, self.method());
+            // The first optimum may owe a little to rounding, and an interior-point method needs room.
+            for share in TIES.into_iter().skip(usize::from(self.is_conic())) {
+                let mut capped = program.clone();
+                capped.add_limit(
+                    "tie",
+                    first.0.clone(),
+                    best.cost + slack(share, best.cost, best.size),
+                );
+                capped.minimise(second.0.clone());
+                let work = CONIC_WORK * (100 + capped.nonzeros() as u64);
+                let attempt = |meter: &Meter| self.solve(capped, &if_tied, meter);
+                // Hardly more than a point is left of the cones, where tangents may never settle it.
+                tied = if self.is_conic() { meter.up_to(work, attempt) } else { attempt(meter) }?;
+                if tied.best.is_some() {
+                    break;
+                }
+            }
+            Ok(tied)
+        };
+        let mut program = self.program.clone();
+        program.minimise(first.0.clone());
+        let tied = self.branch(&program, Some(allowed), &finish, meter)?;
+        if let Some(other) = tied.best {
+            let own = worth(second.1, &best.plan)?;
+            if own.is_none_or(|own| other.cost < own.cost - slack(GAP, own.cost, own.size))
                 && let Some(better) = worth(first.1, &other.plan)?
             {
                 found = Found::new(Stop::Proof, Some(better), found.bound, found.method);
@@ -150,11 +226,9 @@ impl<'a> Counterpart<'a> {
             if tied.stop == Stop::Proof {
                 return Ok(found);
             }
-            break;
         }
         found.notes.push(
-            "other plans with this value may be better for the nominal data, or in the worst case"
-                .into(),
+            "the value is proven, but the choice among the plans that share it is not".into(),
         );
         Ok(found)
     }
@@ -162,13 +236,15 @@ impl<'a> Counterpart<'a> {
     /// The plan of a point, with as few slopes as leave it feasible and as good.
     fn valued(&self, point: &[f64], value: Valuer, meter: &Meter) -> Result<Option<Valued>, Halt> {
         let (mut best, mut last): (Option<Valued>, _) = (None, None);
-        for cleaning in CLEANINGS.into_iter().rev() {
+        let count = if self.is_conic() { CLEANINGS.len() } else { 1 };
+        for &cleaning in [0.0].iter().chain(&CLEANINGS[..count]) {
             let plan = self.plan(point, cleaning);
+            let is_near = |best: &Valued, next: &Valued| {
+                (next.cost - best.cost).abs() <= slack(0.1 * GAP, best.cost, best.size)
+            };
             if last.replace(plan.clone()).as_ref() != Some(&plan)
                 && let Appraisal::Worth(next) = value(&plan, meter)?
-                && best.as_ref().is_none_or(|best| {
-                    next.cost <= best.cost + slack(0.1 * GAP, best.cost, best.size)
-                })
+                && best.as_ref().is_none_or(|best| is_near(best, &next))
             {
                 best = Some(next);
             }
@@ -178,10 +254,11 @@ impl<'a> Counterpart<'a> {
 
     fn plan(&self, point: &[f64], cleaning: f64) -> Plan {
         let within = |(value, variable): (&f64, &Variable)| {
-            value.clamp(variable.lower, variable.upper) + 0.0
+            let value = value.clamp(variable.lower, variable.upper);
+            (if variable.integer { value.round() } else { value }) + 0.0
         };
         let mut values: Vec<f64> = point.iter().zip(self.model.variables()).map(within).collect();
-        tidy(&mut values, cleaning);
+        tidy(&mut values, 0.01 * cleaning);
         let plan = Plan::new(values);
         if self.model.later.is_empty() {
             return plan;
@@ -194,9 +271,8 @@ impl<'a> Counterpart<'a> {
                 slopes.iter().fold(point[j].abs().max(1.0), |size, slope| size.max(slope.1.abs()));
             let kept = slopes.into_iter().filter(|slope| slope.1.abs() > cleaning * size);
             let terms: Vec<_> = kept.map(|(p, slope)| (p, slope / self.set.unit(p))).collect();
-            let constant = terms
-                .iter()
-                .fold(plan.values()[j], |sum, &(p, a)| sum - a * self.model.nominal()[p]);
+            let constant =
+                terms.iter().fold(plan.values()[j], |sum, &(p, a)| sum - a * self.set.centre[p]);
             Formula {
                 variable: j,
                 constant: if constant.abs() > cleaning * size { constant } else { 0.0 },

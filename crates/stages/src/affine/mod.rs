@@ -4,6 +4,7 @@
 //! Each later variable becomes its nominal value plus a slope for each parameter that it knows. Every
 //! row is then affine in the parameters, and is [protected](crate::protection) against the set.
 
+mod branching;
 mod counterpart;
 mod trade_offs;
 mod valuation;
@@ -14,8 +15,8 @@ pub(crate) use self::counterpart::Counterpart;
 pub(crate) use self::trade_offs::{light, lightness, trade_off};
 pub(crate) use self::valuation::{appraise, rigid_violation};
 use crate::model::Model;
-use crate::run::{Found, Meter};
-use crate::set::{Cap, Set};
+use crate::run::{Appraisal, Found, Meter, Valued};
+use crate::set::Set;
 
 /// The plan and rule with the best worst cost. With `break_ties`, of those the one with the best
 /// nominal cost (de Ruiter, Brekelmans and den Hertog 2016).
@@ -25,14 +26,17 @@ pub(crate) fn solve(
     break_ties: bool,
     meter: &Meter,
 ) -> Result<Found, Error> {
-    let mut counterpart = Counterpart::guarded(model, set);
+    let mut counterpart = Counterpart::guarded(model, set, true);
     let worst = counterpart.worst_cost();
     let value = |plan: &Plan, meter: &Meter| appraise(model, set, plan, meter);
     let found = counterpart.minimise(&worst, &value, meter)?;
     if !break_ties {
         return Ok(found);
     }
-    let typical = Set::new(model, Cap::Budget(0.0));
-    let nominal = |plan: &Plan, meter: &Meter| appraise(model, &typical, plan, meter);
+    let typical = model.objective.at(model.nominal());
+    let nominal = |plan: &Plan, _: &Meter| {
+        let (cost, size) = (typical.value(plan.values()), typical.size(plan.values()));
+        Ok(Appraisal::Worth(Valued { plan: plan.clone(), cost, size, worst_case: None }))
+    };
     counterpart.break_tie(found, (&worst, &value), (&counterpart.nominal_cost(), &nominal), meter)
 }

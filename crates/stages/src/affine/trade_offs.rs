@@ -18,7 +18,7 @@ pub(crate) fn trade_off(
     cap: f64,
     meter: &Meter,
 ) -> Result<Found, Error> {
-    let mut counterpart = Counterpart::guarded(model, set);
+    let mut counterpart = Counterpart::guarded(model, set, false);
     let (worst, nominal) = (counterpart.worst_cost(), counterpart.nominal_cost());
     let typical = Set::new(model, Cap::Budget(0.0));
     let (aim, aimed_at, capped, capped_at) = match criterion {
@@ -41,7 +41,7 @@ pub(crate) fn light(model: &Model, set: &Set, cap: f64, meter: &Meter) -> Result
     if uncertain_rows(model).next().is_none() {
         return trade_off(model, set, Criterion::Worst, cap, meter);
     }
-    let (mut counterpart, mut total) = (Counterpart::new(model, set), Linear::default());
+    let (mut counterpart, mut total) = (Counterpart::new(model, set, false), Linear::default());
     counterpart.program.add_limit(
         "allowance",
         counterpart.nominal_cost(),

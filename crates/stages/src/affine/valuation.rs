@@ -70,7 +70,7 @@ impl<'a> Sweep<'a> {
     pub(super) fn new(model: &'a Model<'a>, set: &'a Set, plan: &'a Plan) -> Self {
         let (mut nominal, mut formulas) = (plan.values().to_vec(), vec![None; plan.values().len()]);
         if let Some(rule) = plan.rule() {
-            nominal = rule.apply(plan, model.nominal()).values().to_vec();
+            nominal = rule.apply(plan, &set.centre).values().to_vec();
             rule.formulas().iter().for_each(|formula| formulas[formula.variable] = Some(formula));
         }
         Self { model, set, nominal, formulas }
@@ -78,7 +78,7 @@ impl<'a> Sweep<'a> {
 
     /// The greatest value of a form if `sign` is 1, and the least if it is −1.
     pub(super) fn extreme(&self, form: &Form, sign: f64, meter: &Meter) -> Result<Extreme, Halt> {
-        let sum = form.at(self.model.nominal());
+        let sum = form.at(&self.set.centre);
         let followed = |&(j, a): &(usize, f64)| {
             self.formulas[j]
                 .iter()
@@ -94,7 +94,7 @@ impl<'a> Sweep<'a> {
             let (margin, deviation) = self.set.support(&gradient, meter)?;
             (margin, self.set.values(&deviation))
         } else {
-            (0.0, self.model.nominal().to_vec())
+            (0.0, self.set.centre.clone())
         };
         Ok(Extreme { value: sum.value(&self.nominal) + sign * margin, size, values })
     }

@@ -93,7 +93,8 @@ pub(crate) fn over_set(
 ) -> Result<Found, Error> {
     let cases = Cases::new(model, Domain::Convex(set), &Measure::Largest);
     let master = Master::new(&cases, decompose)?;
-    let mut generation = Generation { cases, set, master, sure: None, has_tried_rule: false };
+    let mut generation =
+        Generation { cases, set, master, sure: None, has_tried_rule: false, searches: 0 };
     let stop = caught(generation.run(meter))?.unwrap_or_else(|stop| stop);
     if !matches!(stop, Stop::Proof | Stop::Unbounded) && generation.sure.is_none() {
         caught(meter.with_grace(|meter| generation.try_rule(meter)))?.ok();
@@ -115,6 +116,8 @@ struct Generation<'a> {
     /// The best plan with a cost that it is sure of, and whether some case is known to cost that.
     sure: Option<(Valued, bool)>,
     has_tried_rule: bool,
+    /// How often the corners have been searched.
+    searches: usize,
 }
 
 impl Generation<'_> {
@@ -168,7 +171,9 @@ impl Generation<'_> {
         let is_news =
             |worst: &Worst| worst.cost > listed_cost + slack(0.1 * PROVEN, listed_cost, worst.size);
         let mut ended = Ok(());
-        if !is_news(&worst) || self.sure.is_none() {
+        if !is_news(&worst) || (self.sure.is_none() && worst.cost.is_finite() && self.searches == 0)
+        {
+            self.searches += 1;
             ended = meter.with_grace(|meter| {
                 meter.up_to(QUICK_WORK, |meter| adversary.search(&mut worst, meter))
             });

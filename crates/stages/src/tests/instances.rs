@@ -41,7 +41,8 @@ pub(super) fn random(seed: u64, shape: Shape, unit: f64) -> Instance {
     ]);
     if shape.integer_recourse {
         (variables[3], variables[6]) = (Variable::integer(0.0, 4.0), Variable::BINARY);
-        variables[2] = if seed % 3 > 0 { Variable::integer(-1.0, 3.0) } else { variables[2] };
+        variables[2] =
+            if !seed.is_multiple_of(3) { Variable::integer(-1.0, 3.0) } else { variables[2] };
     }
     // What one of each variable amounts to.
     let weights = variables.iter().map(|v| if v.integer { unit } else { 1.0 }).collect_vec();

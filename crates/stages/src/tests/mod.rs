@@ -28,6 +28,13 @@ fn solve(instance: &Instance, concept: Concept) -> Outcome {
     StageSolver::new(instance).unwrap().solve(concept, &Limits::default()).unwrap()
 }
 
+/// The optimum as a cost, which is infinite if there is no plan.
+fn proven_cost(instance: &Instance, concept: Concept) -> f64 {
+    let outcome = solve(instance, concept);
+    assert!(matches!(outcome.status(), Status::Optimal | Status::Infeasible), "{outcome:?}");
+    outcome.value().map_or(f64::INFINITY, |value| instance.sense().sign() * value)
+}
+
 /// Solves random instances, with and without decomposition and in two scales. Each answer must be
 /// proven, match the reference, and be what its plan is then assessed at. Returns how many have no plan.
 fn check(shape: Shape, seeds: u64, concepts: &[Concept]) -> usize {
@@ -121,14 +128,7 @@ fn an_ellipsoid_lies_between_two_budgets() {
     // Σu ≤ Ω lies within ‖u‖ ≤ Ω, and that within Σu ≤ Ω√n.
     for seed in 0..12 {
         let instance = random(seed, AFFINE, 1.0);
-        let cost = |concept| {
-            let outcome = solve(&instance, concept);
-            assert!(
-                matches!(outcome.status(), Status::Optimal | Status::Infeasible),
-                "{seed}: {outcome:?}"
-            );
-            outcome.value().map_or(f64::INFINITY, |value| instance.sense().sign() * value)
-        };
+        let cost = |concept| proven_cost(&instance, concept);
         let costs =
             [Concept::Budget(1.2), Concept::Ellipsoid(1.2), Concept::Budget(1.2 * 3_f64.sqrt())]
                 .map(cost);
@@ -310,5 +310,18 @@ fn light_robustness_spans_the_way_from_the_nominal_plan_to_the_strict_one() {
         let is_safe =
             solve(&risky, Concept::Light(1e3)).value().is_some_and(|violation| violation < 1e-6);
         assert_eq!(is_safe, solve(&risky, Concept::Strict).solution.is_some(), "{seed}");
+    }
+}
+
+#[test]
+fn an_ellipsoid_around_scenarios_costs_at_least_what_they_do() {
+    for seed in 0..8 {
+        let instance = random(seed, Shape { scenarios: 3 + seed as usize, ..AFFINE }, 1.0);
+        let costs = [Concept::Ellipsoid(0.3), Concept::Ellipsoid(1.0), Concept::Strict]
+            .map(|c| proven_cost(&instance, c));
+        assert!(
+            costs[0].max(costs[2]) <= costs[1] + 1e-3 && costs[0].is_finite(),
+            "{seed}: {costs:?}"
+        );
     }
 }

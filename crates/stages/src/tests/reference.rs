@@ -4,7 +4,7 @@ use itertools::Itertools;
 use robopt_mip::{Linear, Program};
 use robopt_model::{Concept, Instance, Limits, Policy, Stop, Variable};
 
-use crate::extensive::FREE;
+use crate::protection::FREE;
 
 type Side = ([f64; 3], f64);
 

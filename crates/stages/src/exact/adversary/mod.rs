@@ -14,7 +14,7 @@ use self::corners::Corners;
 use crate::model::Model;
 use crate::recourse::{Recourse, Relaxed};
 use crate::run::{Halt, Meter};
-use crate::set::{Cap, Move, Set};
+use crate::set::{Cap, Move, Set, dot};
 use crate::tolerances::{GAP, NEGLIGIBLE, slack};
 
 /// The most steps of one ascent.
@@ -241,8 +241,4 @@ impl<'a> Adversary<'a> {
         }
         self.search(worst, meter)
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -74,7 +74,7 @@ impl Relaxation {
         let mut columns = vec![0; cases.model.variables().len()];
         cases.model.first.iter().enumerate().for_each(|(column, &j)| columns[j] = column);
         let (pool, active, order, last_separated) = Default::default();
-        let simplex = Simplex::new(&bounds, &rows);
+        let simplex = Simplex::new(&bounds, &rows).for_bounds();
         Self {
             simplex,
             bounds,
@@ -98,7 +98,8 @@ impl Relaxation {
         let Some(point) = self.first_cuts(cases, meter)? else { return Ok(false) };
         // The cuts show the size of the level and of the estimates.
         self.active = (0..self.pool.len()).collect();
-        self.simplex = Simplex::new(&self.bounds, &[&self.rows[..], &self.pool].concat());
+        self.simplex =
+            Simplex::new(&self.bounds, &[&self.rows[..], &self.pool].concat()).for_bounds();
         self.simplex.set_costs(&self.costs);
         let mut radius = 10.0 * point.iter().fold(1.0, |largest, value| value.abs().max(largest));
         for _ in 0..GROWTHS {
@@ -157,6 +158,7 @@ impl Relaxation {
                 Verdict::Infeasible => return Ok(Verdict::Infeasible),
                 Verdict::Optimal => {}
             }
+            self.simplex.refine();
             let point = self.point();
             meter.count((self.pool.len() * point.len()) as u64 / 1000);
             let violations = self.pool.iter().map(|cut| violation(cut, &point)).enumerate();
