@@ -9,7 +9,7 @@
 mod job;
 mod surrogates;
 
-use robopt_internals::Grid;
+use robopt_internals::CommonStep;
 use robopt_internals::lanes::{Lanes, vectorised};
 use robopt_model::{Limits, Plan, Stop};
 
@@ -51,7 +51,7 @@ impl<'a> ChanceSearch<'a> {
         }
         let rows = Surrogates::new(job, limits)?;
         let slacks = rows.slacks.repeat(rows.order.len() + 1);
-        let step = Grid::of(job.costs.iter().copied()).map(Grid::step);
+        let step = CommonStep::of(job.costs.iter().copied()).map(CommonStep::step);
         Some(Self { job, bound: rows.bound, rows, slacks, step, best: None, vectors: 0 })
     }
 
