@@ -36,6 +36,8 @@ pub(crate) struct Entry<'a> {
     pub(crate) scores: Vec<Score>,
     /// Its scores in the validation.
     pub(crate) held_out: Option<Vec<Score>>,
+    /// Whether those come from plans that are far from proven.
+    pub(crate) is_rough: bool,
     /// Whether it is kept only if it is recommended.
     pub(crate) is_reserve: bool,
 }
@@ -48,6 +50,7 @@ impl<'a> Draft<'a> {
             plan,
             scores: Vec::new(),
             held_out: None,
+            is_rough: false,
             is_reserve,
         };
         let mut entries = Vec::new();
@@ -139,12 +142,15 @@ impl<'a> Draft<'a> {
 
     /// A given plan is the same in every fold.
     pub(crate) fn add_validation(&mut self, validation: Validation) {
-        let Validation { folds, scores, quality, failure } = validation;
+        let Validation { folds, scores, rough, quality, failure } = validation;
         let (sense, weights) = (self.runner.instance().sense(), self.cases.weights());
         let (has_risk, is_void) = (self.runner.has_risk(), scores.iter().all(Option::is_none));
-        let mut scores = scores.into_iter();
+        let (mut scores, mut rough) = (scores.into_iter(), rough.into_iter());
         for entry in self.entries.iter_mut().filter(|_| !is_void) {
             entry.held_out = scores.next().unwrap_or_else(|| Some(entry.scores.clone()));
+            entry.is_rough = rough.next().unwrap_or(false);
+            let note = || "a limit left its plans in the folds far from proven".to_owned();
+            entry.result.notes.extend(entry.is_rough.then(note));
             let held_out = entry.held_out.as_deref();
             entry.result.validation_values = held_out.map(curve);
             entry.result.validation_statistics =

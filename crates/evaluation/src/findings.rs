@@ -146,7 +146,7 @@ pub struct Gain {
     /// The gain on the cases at hand.
     pub estimate: f64,
     /// Its 95% confidence interval, widened for the choice among the candidates. There is none on
-    /// the plans' own scenarios.
+    /// the plans' own scenarios, and none for the worst tenth of fewer than 20 cases.
     pub interval: Option<[f64; 2]>,
 }
 

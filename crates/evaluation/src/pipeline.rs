@@ -111,7 +111,8 @@ fn compromise(runner: &Runner, frontier: &Frontier, nominal: &Outcome) -> Option
         let solved = runner.solver.solve_from(concept, &start, &phase.limits()).ok();
         outcome = solved.filter(|solved| solved.solution.is_some()).unwrap_or(outcome);
     }
-    Some(Solved { concept, outcome, effort: Effort::SMALL, role: Role::Compromise })
+    let effort = if frontier.quality.is_exact() { Effort::FULL } else { Effort::SMALL };
+    Some(Solved { concept, outcome, effort, role: Role::Compromise })
 }
 
 fn check_given(instance: &Instance, given: &[(String, Plan)]) -> Result<(), Error> {

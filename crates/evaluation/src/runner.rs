@@ -39,10 +39,18 @@ impl Effort {
     pub(crate) const SMALL: Self = Self { parts: 10, work: Some(2_000_000) };
     /// The same, for a concept that often takes all that it is given.
     pub(crate) const LEAST: Self = Self { parts: 30, work: Some(500_000) };
+    /// For each fold of a concept that found no proof on all the data.
+    pub(crate) const BRIEF: Self = Self { parts: 60, work: Some(150_000) };
 
     /// With the time divided again.
     pub(crate) fn among(self, parts: usize) -> Self {
         Self { parts: self.parts.saturating_mul(parts.try_into().unwrap_or(u32::MAX)), ..self }
+    }
+
+    /// Its part of a time. A small part of a short time would starve even an easy solve.
+    fn of(self, time: Duration) -> Duration {
+        let least = if self.is_small() { time.min(Duration::from_secs(1)) } else { Duration::ZERO };
+        (time / self.parts).max(least)
     }
 
     pub(crate) fn is_small(self) -> bool {
@@ -92,12 +100,12 @@ impl<'a> Runner<'a> {
         }
         if let Some(each) = time_limit {
             let all = each.saturating_mul(10).min(each.max(Duration::from_secs(60)));
-            whole = whole.with_time(all / effort.parts);
+            whole = whole.with_time(effort.of(all));
         }
         if let Some(until) = self.until {
             whole = whole.with_time(until.saturating_duration_since(Instant::now()));
         }
-        Phase { whole, each: time_limit.map(|each| each / effort.parts), turn }
+        Phase { whole, each: time_limit.map(|each| effort.of(each)), turn }
     }
 
     /// Does a job for each item, side by side and starting them in order. Under a deadline each

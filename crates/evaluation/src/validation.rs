@@ -18,6 +18,8 @@ use crate::{Options, Quality, ac_wc};
 const FOLDS: usize = 5;
 /// The fewest scenarios that are validated unless it is asked for.
 const FEWEST_SCENARIOS: usize = 30;
+/// A plan with a larger gap tells little about its concept.
+const ROUGH_GAP: f64 = 0.02;
 
 /// The number of folds, if the instance is to be validated.
 pub(crate) fn folds(instance: &Instance, options: &Options) -> Result<Option<usize>, Error> {
@@ -49,6 +51,8 @@ pub(crate) struct Validation {
     pub(crate) folds: usize,
     /// For each concept, a score for each scenario, unless some fold left it without an answer.
     pub(crate) scores: Vec<Option<Vec<Score>>>,
+    /// For each concept, whether some fold's plan may be far from the one that the concept gives.
+    pub(crate) rough: Vec<bool>,
     pub(crate) quality: Quality,
     /// The first thing that went wrong, if a limit was not all.
     pub(crate) failure: Option<Error>,
@@ -58,7 +62,9 @@ pub(crate) struct Validation {
 pub(crate) fn validate(runner: &Runner, solved: &[Solved], folds: usize) -> Validation {
     let count = runner.instance().scenario_count();
     let scores = solved.iter().map(|solved| solved.plan().map(|_| Vec::new())).collect();
-    let mut validation = Validation { folds, scores, quality: Quality::Exact, failure: None };
+    let rough = vec![false; solved.len()];
+    let mut validation =
+        Validation { folds, scores, rough, quality: Quality::Exact, failure: None };
     for fold in 0..folds {
         let runner = runner.part(1.0 / (folds - fold) as f64);
         let block = fold * count / folds..(fold + 1) * count / folds;
@@ -111,9 +117,11 @@ impl Validation {
                 (Some(found), Some(scores)) => scores.extend(found),
                 (_, scores) => (*scores, self.quality) = (None, Quality::CutShort),
             }
-            let is_unproven = outcome.as_ref().is_some_and(|o| o.status() == Status::Feasible);
-            if is_unproven && self.quality == Quality::Exact {
-                self.quality = Quality::Unproven;
+            if let Some(unproven) = outcome.as_ref().filter(|o| o.status() == Status::Feasible) {
+                self.rough[i] |= unproven.gap().is_none_or(|gap| gap > ROUGH_GAP);
+                if self.quality == Quality::Exact {
+                    self.quality = Quality::Unproven;
+                }
             }
         }
         Ok(())
@@ -121,17 +129,24 @@ impl Validation {
 
     /// What each of the concepts gives in one fold.
     fn remake(&mut self, runner: &Runner, originals: &[&Solved]) -> Vec<Option<Outcome>> {
-        let has_compromise = originals.iter().any(|original| original.role == Role::Compromise);
-        let mut jobs = vec![(Concept::Nominal, Effort::FULL)];
-        jobs.extend(has_compromise.then_some((Concept::Strict, Effort::FULL)));
+        // Folds that nobody asked for share each concept's time, and spend little on a hard one.
+        let effort = |original: &Solved| match original.effort {
+            effort if runner.options.folds.is_some() => effort,
+            _ if original.outcome.status() != Status::Optimal => Effort::BRIEF,
+            Effort::LEAST => Effort::SMALL,
+            effort if effort.is_small() => effort,
+            effort => effort.among(self.folds),
+        };
+        let of_frontier = originals.iter().find(|original| original.role == Role::Compromise);
+        let of_frontier = of_frontier.map(|original| effort(original));
         let fixed = originals.iter().filter(|original| original.role != Role::Compromise);
-        jobs.extend(fixed.map(|original| (original.concept, original.effort)));
-        let mut jobs = jobs.into_iter().unique_by(|job| job.0.to_string()).collect_vec();
-        // Folds that nobody asked for share each concept's time.
-        let parts = if runner.options.folds.is_none() { self.folds } else { 1 };
-        jobs.iter_mut().for_each(|job| job.1 = job.1.among(parts));
+        let mut jobs = fixed.map(|original| (original.concept, effort(original))).collect_vec();
+        for end in [Concept::Strict, Concept::Nominal] {
+            let is_missing = jobs.iter().all(|job| job.0 != end);
+            jobs.splice(..0, of_frontier.filter(|_| is_missing).map(|effort| (end, effort)));
+        }
 
-        let answers = solve_all(&runner.part(if has_compromise { 0.7 } else { 0.9 }), &jobs);
+        let answers = solve_all(&runner.part(if of_frontier.is_some() { 0.7 } else { 0.9 }), &jobs);
         let mut remade = Vec::new();
         for ((concept, effort), answer) in jobs.into_iter().zip(answers) {
             match answer {
@@ -148,7 +163,7 @@ impl Validation {
         let outcome = |original: &&Solved| match original.role {
             Role::Compromise => {
                 let ends = find(Concept::Nominal).zip(find(Concept::Strict))?;
-                compromise(runner, Effort::SMALL.among(parts), ends)
+                compromise(runner, of_frontier?, ends)
             }
             Role::Shown | Role::Reserve => find(original.concept).cloned(),
         };

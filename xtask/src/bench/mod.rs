@@ -10,7 +10,8 @@ use anyhow::{Result, bail, ensure};
 use robopt_model::Family;
 
 use cells::{Cell, Group};
-use run::{Rival, Robopt};
+use run::Rival;
+pub(crate) use run::Robopt;
 use score::{Row, disagreement};
 
 const NOTES: &str = "\

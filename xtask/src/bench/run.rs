@@ -5,6 +5,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
+use robopt_evaluation::Comparison;
 use robopt_model::{Definition, Family, Sense, Status};
 use serde::Deserialize;
 
@@ -33,11 +34,11 @@ impl Run {
 }
 
 /// The program under test.
-pub(super) struct Robopt(PathBuf);
+pub(crate) struct Robopt(PathBuf);
 
 impl Robopt {
     /// The program at `path`, or else a fresh build of the checkout.
-    pub(super) fn find(path: Option<&Path>) -> Result<Self> {
+    pub(crate) fn find(path: Option<&Path>) -> Result<Self> {
         if let Some(path) = path {
             return Ok(Self(std::path::absolute(path)?));
         }
@@ -50,6 +51,15 @@ impl Robopt {
         let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
         let executable = |message: serde_json::Value| Some(message["executable"].as_str()?.into());
         messages.flatten().find_map(executable).map(Self).context("cargo built no program")
+    }
+
+    /// The result of `compare` on one thread, with arguments that hold no spaces of their own.
+    pub(crate) fn compare(&self, folder: &Path, arguments: &str) -> Result<Comparison> {
+        let mut command = Command::new(&self.0);
+        command.current_dir(folder).args(["compare", "--json", "--threads=1"]);
+        let output = command.args(arguments.split(' ')).output().context("cannot start robopt")?;
+        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        Ok(serde_json::from_slice(&output.stdout)?)
     }
 
     pub(super) fn generate(

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::sandbox::Sandbox;
 
-const SCENARIOS: &str = "compare projects.csv --capacity 9 --concepts nominal,strict,regret,budget";
+const SCENARIOS: &str = "compare projects.csv --capacity 9 --concepts nominal,strict,regret,chance";
 const INTERVALS: &str = "compare guesses.csv --capacity 9 --concepts nominal,strict --gamma 0.5";
 
 fn given(comparison: &Value) -> Vec<&Value> {
@@ -115,7 +115,7 @@ fn a_refused_run_changes_nothing() {
         ("--out report --plan absent.csv", "absent.csv"),
         ("--out report --samples 0", "expected 1 to"),
         ("--out report --omega 1,-2", "expected a number of zero or more"),
-        ("--out report --concepts budget", "Concepts that apply: nominal"),
+        ("--out report --concepts chance", "Concepts that apply: nominal"),
         ("--out plant.lp", "it is not a folder"),
         ("--out plant.lp/report", "cannot write to plant.lp/report"),
         ("--out . --plan plans.csv", "would replace plans.csv"),

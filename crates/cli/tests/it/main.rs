@@ -1,5 +1,6 @@
 //! Runs the `robopt` program as its users do.
 
+mod advice;
 mod compare;
 mod concepts;
 #[cfg(unix)]

@@ -41,10 +41,10 @@ fn a_result_is_the_comparison_of_its_instance() {
     for plan in record["comparison"]["plans"].as_array_mut().unwrap() {
         plan.as_object_mut().unwrap().remove("seconds").unwrap();
     }
-    assert_eq!(
-        record["comparison"],
-        sandbox.json("compare 4.json --concepts nominal,strict,regret")
-    );
+    // A record keeps its notices beside the comparison.
+    let mut alone = sandbox.json("compare 4.json --concepts nominal,strict,regret");
+    alone.as_object_mut().unwrap().remove("notices").unwrap();
+    assert_eq!(record["comparison"], alone);
 }
 
 #[test]

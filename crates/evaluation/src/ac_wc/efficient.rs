@@ -72,7 +72,7 @@ impl Efficient {
             format!("{whole}e{exponent}").parse::<f64>().ok().filter(|&rounded| rounded >= least)
         };
         // Between breakpoints, any more allowance buys another plan.
-        let fewest = if self.quality == Quality::Exact { 2 } else { MOST_DIGITS };
+        let fewest = if self.quality == Quality::Breakpoints { MOST_DIGITS } else { 2 };
         let short = (fewest..=MOST_DIGITS).filter_map(rounded_up);
         let mut short = short.filter(|&rounded| rounded < next - BARGAIN * next);
         least.is_normal().then(|| Concept::Light(short.next().unwrap_or(least)))

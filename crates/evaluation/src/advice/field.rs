@@ -1,15 +1,18 @@
 //! Gathers the candidates of a comparison, on the best evidence that it has.
 
-use itertools::Itertools;
-use robopt_model::Kind;
+use itertools::{Itertools, chain};
+use robopt_model::{Concept, Fill, Instance, Kind, Row};
 
-use super::{Candidate, Field};
+use super::{Candidate, Field, words};
 use crate::draft::{Draft, Entry};
 use crate::ranking::Rounding;
 use crate::runner::Runner;
 use crate::scoring::{adapts, margin};
 use crate::statistics::risk;
 use crate::{Evidence, PlanResult, Recommendation};
+
+/// A history with a larger share of means in its gaps gets a warning.
+const MOST_FILLED: f64 = 0.1;
 
 /// The recommendation, or why there is none.
 pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation, String> {
@@ -19,16 +22,27 @@ pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation
         let PlanResult { solution, breaks, concept, .. } = &entries[i].result;
         solution.is_some() && breaks.is_none() && (concept != PlanResult::GIVEN || firsts[i] == i)
     };
-    let sound = (0..entries.len()).filter(is_sound).collect_vec();
+    // The scores allow no later changes, so an entry that counts on some wins no tie.
+    let counts_on_changes = |&i: &usize| {
+        matches!(
+            entries[i].result.concept(),
+            Some(Concept::Recoverable(_) | Concept::RecoveryToOptimality)
+        )
+    };
+    let sound = (0..entries.len()).filter(is_sound).sorted_by_key(counts_on_changes).collect_vec();
     let is_validated = |entry: &Entry| {
         let scores = entry.held_out.as_ref();
         scores.is_some_and(|all| runner.has_risk() || all.iter().all(|s| s.value().is_some()))
     };
     let validated = sound.iter().copied().filter(|&i| is_validated(&entries[i])).collect_vec();
+    let plans = |chosen: &[usize]| chosen.iter().map(|&i| firsts[i]).unique().count();
+    let reliable = validated.iter().copied().filter(|&i| !entries[i].is_rough).collect_vec();
+    // A choice among the few that a limit has left would be no choice.
+    let are_enough = |chosen: &[usize]| 2 * plans(chosen) > plans(&sound);
     let (evidence, chosen) = match draft.cases.sampling {
         Some(_) => (Evidence::Samples, &sound),
-        // A choice among the few that a limit has left would be no choice.
-        None if 2 * validated.len() > sound.len() => (Evidence::Validation, &validated),
+        None if are_enough(&reliable) => (Evidence::Validation, &reliable),
+        None if are_enough(&validated) => (Evidence::Validation, &validated),
         None => (Evidence::Scenarios, &sound),
     };
     let candidate = |(&i, caution): (&usize, f64)| Candidate {
@@ -45,6 +59,7 @@ pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation
     let instance = runner.instance();
     let field = Field {
         candidates: chosen.iter().zip(cautions).map(candidate).collect(),
+        left_out: plans(&sound) - plans(chosen),
         evidence,
         weights: &draft.cases.weights(),
         sense: instance.sense(),
@@ -53,7 +68,27 @@ pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation
         is_certain: instance.kind() == Kind::Certain,
         max_risk: runner.options.max_risk,
     };
-    field.recommend()
+    let mut advice = field.recommend()?;
+    let filled = filled_share(instance);
+    let gaps = (filled > MOST_FILLED).then(|| words::filled(filled));
+    advice.warning = chain(advice.warning.take(), gaps).reduce(|a, b| format!("{a} {b}"));
+    Ok(advice)
+}
+
+/// The share of the scenarios' values that are means in place of observations.
+fn filled_share(instance: &Instance) -> f64 {
+    let means = instance.gaps().iter().filter(|gap| gap.fill == Fill::Mean);
+    let filled: usize = means.map(|gap| gap.scenarios.len()).sum();
+    if filled == 0 {
+        return 0.0;
+    }
+    let rows = chain([instance.objective()], instance.uncertain_rows().map(Row::coefficients));
+    let varying = rows.flat_map(|row| (0..row.len()).filter(|&i| row.range(i).0 < row.range(i).1));
+    let count = match instance.parametric() {
+        Some(own) => own.parameters().len(),
+        None => varying.count(),
+    };
+    filled as f64 / (count.max(instance.gaps().len()) * instance.scenario_count()) as f64
 }
 
 /// How safe each plan seems: by pilot samples, or else by the room that it leaves in its rows.

@@ -21,6 +21,8 @@ use crate::{Evidence, Gain, Gains, PlanResult, Recommendation, Rule, Statistics}
 
 /// The limit on the risk unless another is asked for.
 pub(crate) const DEFAULT_MAX_RISK: f64 = 0.05;
+/// The fewest cases whose worst tenth gets an interval.
+const FEWEST_FOR_TAIL: f64 = 20.0;
 
 /// An entry that could be recommended.
 struct Candidate<'a> {
@@ -39,6 +41,8 @@ struct Candidate<'a> {
 struct Field<'a> {
     /// In the order in which they win ties.
     candidates: Vec<Candidate<'a>>,
+    /// The number of plans that are no candidates for want of scores on the evidence.
+    left_out: usize,
     evidence: Evidence,
     weights: &'a [f64],
     sense: Sense,
@@ -125,7 +129,8 @@ impl Field<'_> {
             true => words::CERTAIN.into(),
             false => words::reason(&recommendation, is_nominal),
         };
-        recommendation.warning = words::warning(&recommendation, entry, shortfall, self.is_certain);
+        recommendation.warning = words::warning(&recommendation, entry, shortfall, self.left_out)
+            .filter(|_| !self.is_certain);
         Ok(recommendation)
     }
 
@@ -218,10 +223,14 @@ impl Field<'_> {
         };
         (!weights.is_empty()).then(|| {
             let tails = [tail_terms(&a, &weights), tail_terms(&b, &weights)];
+            // The spread of a tail cannot be told from one case.
+            let has_tail = effective_count(&weights) > FEWEST_FOR_TAIL - 0.5;
+            let of_tail =
+                |gain: Gain| Gain { interval: gain.interval.filter(|_| has_tail), ..gain };
             Gains {
                 mean: gain(&a, &b),
-                worst_tenth: gain(&tails[0], &tails[1]),
-                balance: gain(&halfway(&a, &tails[0]), &halfway(&b, &tails[1])),
+                worst_tenth: of_tail(gain(&tails[0], &tails[1])),
+                balance: of_tail(gain(&halfway(&a, &tails[0]), &halfway(&b, &tails[1]))),
                 risk: self.has_risk.then(risk),
             }
         })

@@ -61,9 +61,12 @@ pub(super) fn reason(advice: &Recommendation, is_nominal: bool) -> String {
             .then(|| "On all the data, it is the same plan as the nominal one.".to_owned()),
         false => against_nominal(advice),
     };
-    let close = match advice.indistinguishable.len() {
-        0 => None,
-        n => Some(format!("The data cannot tell it from {}.", count(n, "other plan"))),
+    let close = match (advice.indistinguishable.len(), advice.rule) {
+        (0, _) => None,
+        (n, Rule::Safest) => Some(format!("{} may be as safe.", count(n, "other plan"))),
+        (n, Rule::Balance | Rule::MaxRisk) => {
+            Some(format!("The data cannot tell it from {}.", count(n, "other plan")))
+        }
     };
     [Some(choice), standing, close].into_iter().flatten().join(" ")
 }
@@ -76,7 +79,10 @@ fn against_nominal(advice: &Recommendation) -> Option<String> {
         (None, Rule::Balance) => (gains.balance, ["better", "worse"]),
         (None, _) => (gains.mean, ["better", "worse"]),
     };
-    gain.interval?;
+    if gain.interval.is_none() {
+        let too_few = "The cases are too few to tell it from the nominal plan.";
+        return (advice.evidence != Evidence::Scenarios).then(|| too_few.to_owned());
+    }
     Some(match gain.is_clear() {
         true => {
             let word = if gain.estimate > 0.0 { better } else { worse };
@@ -90,17 +96,33 @@ pub(super) fn warning(
     advice: &Recommendation,
     entry: &PlanResult,
     shortfall: Option<String>,
-    is_certain: bool,
+    left_out: usize,
 ) -> Option<String> {
-    let flattered = (advice.evidence == Evidence::Scenarios
-        && !is_certain
-        && advice.candidates > 1)
+    let flattered = (advice.evidence == Evidence::Scenarios && advice.candidates > 1)
         .then(|| "Plans look better on their own scenarios than they will on new data.".to_owned());
     let given = (entry.concept == PlanResult::GIVEN && advice.evidence == Evidence::Validation)
         .then(|| "If this plan was made from these scenarios, they flatter it.".to_owned());
+    let unproven = (entry.is_unproven() && advice.evidence == Evidence::Validation).then(|| {
+        "It is not proven best under its concept, so the plans of the folds may be unlike it."
+            .to_owned()
+    });
+    let left_out = (left_out > 0).then(|| {
+        format!(
+            "{} took no part, as a limit cut the validation short.",
+            count(left_out, "other plan")
+        )
+    });
     let shortfall = shortfall.map(|words| format!("{}{}.", words[..1].to_uppercase(), &words[1..]));
-    let warnings = shortfall.or(flattered).into_iter().chain(given).join(" ");
+    let warnings =
+        shortfall.or(flattered).into_iter().chain(given).chain(unproven).chain(left_out).join(" ");
     (!warnings.is_empty()).then_some(warnings)
+}
+
+pub(super) fn filled(share: f64) -> String {
+    format!(
+        "{:.0}% of the values are means that fill gaps, so real cases will swing more than these do.",
+        100.0 * share
+    )
 }
 
 /// Why no plan is shown to keep a `limit`, and how many cases would show it. The most cautious plan

@@ -83,7 +83,8 @@ impl Request {
     pub(crate) fn at(&self, first: f64) -> Vec<Concept> {
         let definition = self.family.definition();
         let later = definition.parameters.iter().zip(&self.asked).skip(1).map(|(p, asked)| {
-            if asked.is_empty() { p.default.into_iter().collect() } else { asked.clone() }
+            let usual = p.usual.first().copied().filter(|_| !self.explicit);
+            if asked.is_empty() { usual.or(p.default).into_iter().collect() } else { asked.clone() }
         });
         let choices = [vec![first]].into_iter().chain(later).multi_cartesian_product();
         choices.filter_map(|values| definition.concept(&values).ok()).collect()

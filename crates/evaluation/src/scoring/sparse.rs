@@ -33,14 +33,13 @@ impl<'a> Sparse<'a> {
         let rows = instance.uncertain_rows().zip(&self.rows).zip(scenario.rows()).enumerate();
         let broken = rows.filter_map(|(i, ((row, entries), values))| {
             let (lower, upper) = instance.row_limits(row);
-            let level = dot(entries, values);
-            (!(lower..=upper).contains(&level)).then(|| (i, (level - upper).max(lower - level)))
+            // Outside the limits a model's tolerance may still admit the plan.
+            let within = (lower..=upper).contains(&dot(entries, values));
+            let violation =
+                (!within).then(|| instance.violation_with(row, values, self.plan))??;
+            Some((i, (violation.value - violation.limit).abs()))
         });
-        let mut broken = broken.collect_vec();
-        // Outside the limits a model's tolerance may still admit the plan.
-        if !broken.is_empty() && instance.scenario_violation(self.plan, scenario).is_none() {
-            broken.clear();
-        }
+        let broken = broken.collect_vec();
         let value = dot(&self.objective, scenario.objective()) + instance.constant();
         let feasible = self.keeps_certain_rules && broken.is_empty();
         (if feasible { Score::Feasible(value) } else { Score::Broken(value) }, broken)

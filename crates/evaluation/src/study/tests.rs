@@ -121,3 +121,32 @@ fn a_continuous_frontier_holds_the_lines_between_its_points() {
     assert_eq!(on_frontier("exact", [121.0, 99.0]), Some(0));
     assert_eq!(on_frontier("grid", [120.0, 100.0]), None);
 }
+
+#[test]
+fn curves_with_probabilities_are_compared_by_share_and_not_by_rank() {
+    let weighted = |concept, curve, widths: [f64; 2]| {
+        with(plan(concept, curve), json!({"scenario_curve_probabilities": widths}))
+    };
+    // The strict plan is better rank by rank, but nine times in ten it has its worse value.
+    let plans = [
+        weighted("nominal", [140.0, 60.0], [0.1, 0.9]),
+        weighted("strict", [120.0, 50.0], [0.9, 0.1]),
+    ];
+    let summary = pool(&[comparison("min", &plans, json!({}))]);
+    assert_eq!(verdicts(&summary.plans[0], Framework::ScenarioCurve), [1, 0, 0]);
+    let middle = |place: usize| summary.plans[place].scenario_curve[10].median.unwrap();
+    assert!(middle(0) < 0.0 && middle(1) > 0.0);
+}
+
+#[test]
+fn a_plan_that_is_infeasible_under_the_nominal_data_dominates_none_by_its_nominal_value() {
+    let risky = |concept, curve, more| {
+        with(with(plan(concept, curve), json!({"violation_probability": 0.5})), more)
+    };
+    let plans = [
+        risky("nominal", [140.0, 60.0], json!({})),
+        risky("recoverable", [120.0, 50.0], json!({"breaks": "a rule"})),
+    ];
+    let summary = pool(&[comparison("min", &plans, json!({}))]);
+    assert_eq!(verdicts(&summary.plans[0], Framework::PriceOfRobustness), [1, 0, 0]);
+}

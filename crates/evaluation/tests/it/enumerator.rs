@@ -22,6 +22,8 @@ pub(crate) struct Enumerator<'a> {
     pub(crate) stop: Stop,
     /// Whether the optimum of scenario 0 is unproven, and those of the others fail.
     pub(crate) shaky_optima: bool,
+    /// The concept whose search ends on the empty plan, with no proof.
+    pub(crate) gives_up_on: Option<&'static str>,
 }
 
 impl<'a> Enumerator<'a> {
@@ -35,7 +37,23 @@ impl<'a> Enumerator<'a> {
             trade_offs: AtomicUsize::new(0),
             stop: Stop::Proof,
             shaky_optima: false,
+            gives_up_on: None,
         }
+    }
+
+    fn region(&self, concept: Concept) -> Result<Region, Error> {
+        match (concept, self.instance.scenario_count()) {
+            (Concept::Nominal, _) => Ok(Region::Nominal),
+            (Concept::Strict, _) => Ok(Region::Whole),
+            (Concept::Budget(gamma), 0) => Ok(Region::Budget(gamma)),
+            (Concept::Ellipsoid(omega), 0) => Ok(Region::Ellipsoid(omega)),
+            _ => Err(Error::Failed("out of order".into())),
+        }
+    }
+
+    fn worth(&self, plan: &Plan, region: Region) -> Option<f64> {
+        let feasible = self.instance.violation(plan, region).is_none();
+        feasible.then(|| self.instance.worst(plan, region).value)
     }
 
     fn choose(&self, stop: Stop, value: impl Fn(&Plan) -> Option<f64>) -> Result<Outcome, Error> {
@@ -78,19 +96,27 @@ impl Oracle for Enumerator<'_> {
 
 impl Solver for Enumerator<'_> {
     fn solve(&self, concept: Concept, _: &Limits) -> Result<Outcome, Error> {
-        let region = match concept {
-            Concept::Nominal => Region::Nominal,
-            Concept::Strict => Region::Whole,
-            Concept::Budget(gamma) => Region::Budget(gamma),
-            Concept::Ellipsoid(omega) if self.instance.scenario_count() == 0 => {
-                Region::Ellipsoid(omega)
-            }
-            _ => return Err(Error::Failed("out of order".into())),
-        };
-        self.choose(Stop::Proof, |plan| {
-            let feasible = self.instance.violation(plan, region).is_none();
-            feasible.then(|| self.instance.worst(plan, region).value)
+        let region = self.region(concept)?;
+        let gives_up = self.gives_up_on == Some(concept.name());
+        self.choose(if gives_up { Stop::WorkLimit } else { Stop::Proof }, |plan| {
+            self.worth(plan, region).filter(|_| !gives_up || *plan == self.plans[0])
         })
+    }
+
+    fn assess(
+        &self,
+        concept: Concept,
+        plans: &[Plan],
+        _: &Limits,
+    ) -> Result<Vec<Option<Solution>>, Error> {
+        let region = self.region(concept)?;
+        let assess =
+            |plan: &Plan| Some(Solution::new(plan.clone(), self.worth(plan, region)?, None));
+        Ok(plans.iter().map(assess).collect())
+    }
+
+    fn for_part<'a>(&self, part: &'a Instance, _: &[usize]) -> Option<Box<dyn Solver + 'a>> {
+        Some(Box::new(Enumerator::new(part)))
     }
 
     fn trade_off(&self, criterion: Criterion, cap: f64, _: &Limits) -> Result<Outcome, Error> {
@@ -143,6 +169,24 @@ impl Draw {
 
     pub(crate) fn scenarios(&mut self, shape: impl Fn(f64) -> f64) -> Coefficients {
         Coefficients::from_scenarios((0..4).map(|_| self.row(&shape)).collect()).unwrap()
+    }
+
+    /// This many scenarios.
+    pub(crate) fn history(&mut self, count: usize) -> Coefficients {
+        Coefficients::from_scenarios((0..count).map(|_| self.row(|value| value)).collect()).unwrap()
+    }
+
+    /// A choice of four items, whose profits swing up and down together. Some swing more than others,
+    /// and are paid for it.
+    pub(crate) fn gamble(&mut self, count: usize) -> Instance {
+        let (swings, pay) = (self.row(|value| value), self.row(|value| value / 4.0));
+        let day = |k: usize| {
+            let (turn, noise) =
+                (if k.is_multiple_of(2) { 1.25 } else { -0.75 }, self.row(|v| v / 8.0));
+            (0..ITEMS).map(|i| 30.0 + turn * swings[i] + pay[i] + noise[i]).collect()
+        };
+        let profits = Coefficients::from_scenarios((0..count).map(day).collect()).unwrap();
+        Instance::knapsack(profits, Coefficients::certain(vec![1.0; ITEMS]).unwrap(), 4.0).unwrap()
     }
 
     pub(crate) fn intervals(&mut self, shape: impl Fn(f64) -> f64) -> Coefficients {

@@ -64,7 +64,7 @@ fn a_concept_that_fails_or_does_not_apply_stops_no_other() {
     let comparison = compared(&risky_knapsack(1, true), &options(|o| o.recoveries = vec![2]));
     assert_eq!(comparison.plans.iter().map(|p| &p.label).collect_vec(), ["nominal", "strict"]);
     let skipped = |name: &str| comparison.skipped.iter().find(|s| s.concept == name).unwrap();
-    assert!(skipped("budget").reason.contains("needs intervals") && !skipped("budget").failed);
+    assert!(skipped("regret").reason.contains("needs certain") && !skipped("regret").failed);
     assert_eq!(
         (skipped("recoverable").parameter, skipped("recoverable").failed),
         (Some(2.0), true)

@@ -171,7 +171,8 @@ pub(super) const TABLE: &[Definition] = &[
                     "S",
                     "the discount for each unit of that divergence",
                     Domain::Number,
-                    &[],
+                    // Any other value has the objective's units.
+                    &[0.0],
                 )
             },
         ],

@@ -7,10 +7,15 @@ use crate::layout::{Field, by_fields, lines, paragraphs, percent, short_number, 
 
 /// The sentences of a recommendation are wrapped at this many characters.
 const WIDTH: usize = 100;
+/// With fewer scenarios, a percentile is only the worst value again.
+const FEWEST_CASES: usize = 20;
 
 /// Each plan's values over the scenarios or samples, and each entry's in the validation.
 pub(super) fn statistics(comparison: &Comparison) -> String {
-    let varies = comparison.problem.uncertain_objective;
+    let listed = comparison.names.scenarios.as_ref().map(Vec::len);
+    let is_many = listed.is_none_or(|count| count >= FEWEST_CASES);
+    let varies = comparison.problem.uncertain_objective
+        && (is_many || comparison.problem.own_nominal || comparison.folds.is_some());
     let own = |pick: fn(Statistics) -> f64| {
         move |plan: &&PlanResult| plan.statistics.filter(|_| varies).map(pick).map(short_number)
     };
@@ -22,7 +27,7 @@ pub(super) fn statistics(comparison: &Comparison) -> String {
     let fields = [
         Field::text(cases, |plan: &&PlanResult| Some(plan.label.clone())),
         Field::number("mean", own(|all| all.mean)),
-        Field::number("1 in 20", own(|all| all.percentile)),
+        Field::number("1 in 20", |plan| own(|all| all.percentile)(plan).filter(|_| is_many)),
         Field::number("worst tenth", own(|all| all.worst_tenth)),
         Field::number("held out: mean", held_out(|all| all.mean)),
         Field::number("worst tenth", |plan| {

@@ -165,7 +165,8 @@ fn remarks(comparison: &Comparison) -> Vec<String> {
     let mut remarks = vec![format!(
         "{direction} is better for nominal and worst. Value is each concept's own objective."
     )];
-    if comparison.problem.uncertain_objective {
+    let is_mean = comparison.sampling.is_none() && !comparison.problem.own_nominal;
+    if comparison.problem.uncertain_objective && !is_mean {
         remarks.push(
             "Nominal is the value when all numbers are typical, which need not be the mean.".into(),
         );
@@ -197,11 +198,14 @@ fn remarks(comparison: &Comparison) -> Vec<String> {
         remarks
             .extend(quality.filter(|q| !q.is_exact()).map(|q| format!("The {name} {}.", flaw(q))));
     }
-    for plan in &comparison.plans {
+    let notes = comparison.plans.iter().flat_map(|plan| {
         let broken = plan.breaks.iter().map(|rule| format!("under the nominal data, {rule}"));
-        remarks.extend(
-            chain(broken, plan.notes.clone()).map(|note| format!("Note on {}: {note}", plan.label)),
-        );
+        chain(broken, plan.notes.clone()).map(|note| (&plan.label, note))
+    });
+    let notes = notes.collect_vec();
+    for note in notes.iter().map(|(_, note)| note).unique() {
+        let labels = notes.iter().filter(|(_, own)| own == note).map(|(label, _)| label);
+        remarks.push(format!("Note on {}: {note}", labels.format(", ")));
     }
     let notes =
         comparison.notes.iter().filter(|&note| Some(note) != comparison.no_recommendation.as_ref());
