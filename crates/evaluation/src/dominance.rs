@@ -6,6 +6,7 @@ use robopt_model::Distribution;
 use crate::draft::Draft;
 use crate::ranking::Rounding;
 use crate::runner::Runner;
+use crate::scoring::adapts;
 use crate::statistics::risk;
 
 /// Names, for each dominated entry, a plan that dominates it and is not dominated itself.
@@ -33,10 +34,14 @@ pub(crate) fn mark(runner: &Runner, draft: &mut Draft) {
 fn dominators(runner: &Runner, draft: &Draft, risks: &[Vec<f64>]) -> Vec<Option<String>> {
     let (sign, rounding) = (runner.instance().sense().sign(), Rounding::of(runner.instance()));
     let entries = draft.entries.iter().map(|entry| &entry.result).collect_vec();
+    // Where the nominal value is not the mean of the scenarios, that mean counts too.
+    let by_mean = draft.cases.sampling.is_none()
+        && (draft.comparison.problem.own_nominal || adapts(runner.instance()));
     let scores = |i: usize, risks: &[f64]| {
         // The worst that can happen to a plan that may break a rule is that it does.
         let worst = if entries[i].is_safe() { sign * entries[i].worst? } else { f64::INFINITY };
-        Some([sign * entries[i].nominal?, worst, risks[i]])
+        let mean = entries[i].statistics.filter(|_| by_mean).map_or(0.0, |own| sign * own.mean);
+        Some([sign * entries[i].nominal?, worst, risks[i], mean])
     };
     let dominates = |a: usize, b: usize| {
         let under = |risks: &Vec<f64>| {

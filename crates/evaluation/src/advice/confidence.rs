@@ -2,56 +2,81 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use itertools::{Itertools, izip};
+use itertools::izip;
 
-use crate::Gain;
 use crate::statistics::{effective_count, mean};
+use crate::{Evidence, Gain};
 
 /// The chance that any of a recommendation's intervals for one measure misses.
 const ERROR: f64 = 0.05;
 /// Student's distribution with this many degrees of freedom stands in for any with more.
 const MOST_FREEDOM: usize = 1000;
+/// A greater correlation between neighbours is taken for this one.
+const MOST_CORRELATION: f64 = 0.9;
 
 /// How sure the differences on a list of cases can make one.
+#[derive(Clone, Copy)]
 pub(super) struct Confidence {
-    /// The number of standard errors on either side, if the cases allow for an interval.
-    reach: Option<f64>,
-    /// How many neighbours on each side a case may depend on.
-    lags: usize,
+    /// The chance that one interval misses, if the cases allow for any.
+    error: Option<f64>,
+    /// Whether the cases are a history, in which they may resemble their neighbours.
+    is_series: bool,
+    /// The least correlation between neighbours that is allowed for.
+    correlation: f64,
 }
 
 impl Confidence {
-    /// For cases that the plans were made for, which can give no confidence.
-    pub(super) const NONE: Self = Self { reach: None, lags: 0 };
-
-    /// The error is shared among the `comparisons` that could have been reported (Bonferroni). The
-    /// cases of a `series` may resemble their neighbours.
-    pub(super) fn new(weights: &[f64], comparisons: usize, series: bool) -> Self {
-        let freedom = (effective_count(weights).round() as usize).saturating_sub(1);
-        let error = ERROR / comparisons.max(1) as f64;
+    /// The error is shared among the `comparisons` that could have been reported (Bonferroni).
+    pub(super) fn new(evidence: Evidence, comparisons: usize) -> Self {
         Self {
-            reach: (freedom > 0).then(|| student_reach(error, freedom.min(MOST_FREEDOM))),
-            lags: if series { (weights.len() as f64).cbrt() as usize } else { 0 },
+            error: (evidence != Evidence::Scenarios).then(|| ERROR / comparisons.max(1) as f64),
+            is_series: evidence == Evidence::Validation,
+            correlation: 0.0,
         }
     }
 
-    /// The mean by which the terms of `own` are below those of `other`.
-    pub(super) fn gain(&self, own: &[f64], other: &[f64], weights: &[f64]) -> Gain {
-        let differences = izip!(own, other).map(|(own, other)| other - own).collect_vec();
-        let (estimate, total) = (mean(&differences, weights), weights.iter().sum::<f64>());
-        let residuals = izip!(differences, weights).map(|(d, w)| w * (d - estimate) / total);
-        let residuals = residuals.collect_vec();
-        let covariance = |lag: usize| -> f64 {
-            izip!(&residuals, residuals.iter().skip(lag)).map(|(a, b)| a * b).sum()
-        };
-        // Newey and West (1987), but never less than for independent cases.
-        let taper = |lag: usize| 2.0 * (1.0 - lag as f64 / (self.lags + 1) as f64);
-        let serial: f64 = (1..=self.lags).map(|lag| taper(lag) * covariance(lag)).sum();
-        let count = effective_count(weights);
-        let error = ((covariance(0) + serial.max(0.0)) * count / (count - 1.0)).sqrt();
-        let interval = self.reach.map(|reach| [estimate - reach * error, estimate + reach * error]);
-        Gain { estimate, interval: interval.filter(|_| error.is_finite()) }
+    /// Allows for as much correlation as these two plans' differences show. Their tails have too
+    /// few cases to show their own.
+    pub(super) fn as_correlated_as(self, own: &[f64], other: &[f64]) -> Self {
+        Self { correlation: correlation(&differences(own, other)), ..self }
     }
+
+    /// The mean by which the terms of `own` are below those of `other`.
+    pub(super) fn gain(self, own: &[f64], other: &[f64], weights: &[f64]) -> Gain {
+        let differences = differences(own, other);
+        let (estimate, total) = (mean(&differences, weights), weights.iter().sum::<f64>());
+        let squares =
+            izip!(&differences, weights).map(|(d, w)| (w * (d - estimate) / total).powi(2));
+        let count = effective_count(weights);
+        let repeats = match self.is_series {
+            true => repeats(correlation(&differences).max(self.correlation)),
+            false => 1.0,
+        };
+        let deviation = (squares.sum::<f64>() * repeats * count / (count - 1.0)).sqrt();
+        let freedom = ((count / repeats).round() as usize).saturating_sub(1).clamp(1, MOST_FREEDOM);
+        let reach = self.error.map(|error| deviation * student_reach(error, freedom));
+        let reach = reach.filter(|reach| reach.is_finite());
+        Gain { estimate, interval: reach.map(|reach| [estimate - reach, estimate + reach]) }
+    }
+}
+
+fn differences(own: &[f64], other: &[f64]) -> Vec<f64> {
+    izip!(own, other).map(|(own, other)| other - own).collect()
+}
+
+/// The correlation of each of one or more values with the next, or 0 if it is not positive.
+pub(super) fn correlation(series: &[f64]) -> f64 {
+    let mean = mean(series, &vec![1.0; series.len()]);
+    let product = |lag: usize| -> f64 {
+        izip!(series, &series[lag..]).map(|(a, b)| (a - mean) * (b - mean)).sum()
+    };
+    if product(1) > 0.0 { (product(1) / product(0)).min(MOST_CORRELATION) } else { 0.0 }
+}
+
+/// How many cases of a first-order autoregressive series tell as much about its mean as one
+/// independent case would (Bayley and Hammersley 1946).
+pub(super) fn repeats(correlation: f64) -> f64 {
+    (1.0 + correlation) / (1.0 - correlation)
 }
 
 /// The value that a standard normal variable exceeds with this probability, to about 0.3%.
@@ -99,14 +124,14 @@ mod tests {
     #[test]
     fn more_candidates_and_runs_of_like_cases_widen_an_interval() {
         let other = [[3.0; 5], [1.0; 5]].concat();
-        let width = |comparisons, series| {
-            let confidence = Confidence::new(&[1.0; 10], comparisons, series);
+        let width = |comparisons, evidence| {
+            let confidence = Confidence::new(evidence, comparisons);
             let gain = confidence.gain(&[0.0; 10], &other, &[1.0; 10]);
             gain.interval.unwrap()[1] - gain.estimate
         };
         // The standard error is a third.
-        assert!((width(1, false) - 2.262 / 3.0).abs() < 1e-3);
-        assert!((width(5, false) - 3.250 / 3.0).abs() < 1e-3);
-        assert!(width(1, true) > 1.4 * width(1, false));
+        assert!((width(1, Evidence::Samples) - 2.262 / 3.0).abs() < 1e-3);
+        assert!((width(5, Evidence::Samples) - 3.250 / 3.0).abs() < 1e-3);
+        assert!(width(1, Evidence::Validation) > 1.4 * width(1, Evidence::Samples));
     }
 }

@@ -3,16 +3,19 @@
 use itertools::{Itertools, chain};
 use robopt_model::{Concept, Fill, Instance, Kind, Row};
 
-use super::{Candidate, Field, words};
+use super::confidence::{correlation, repeats};
+use super::{Candidate, Field, breaches, words};
 use crate::draft::{Draft, Entry};
 use crate::ranking::Rounding;
 use crate::runner::Runner;
-use crate::scoring::{adapts, margin};
+use crate::scoring::{Score, adapts, margin};
 use crate::statistics::risk;
 use crate::{Evidence, PlanResult, Recommendation};
 
 /// A history with a larger share of means in its gaps gets a warning.
 const MOST_FILLED: f64 = 0.1;
+/// The standard errors by which a correlation must be above 0 to show spells.
+const SPELL_ERRORS: f64 = 2.5;
 
 /// The recommendation, or why there is none.
 pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation, String> {
@@ -66,6 +69,8 @@ pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation
         rounding: Rounding::of(instance),
         has_risk: runner.has_risk(),
         is_certain: instance.kind() == Kind::Certain,
+        spell: spell(chosen.iter().filter_map(|&i| entries[i].held_out.as_deref())),
+        adapts: adapts(instance),
         max_risk: runner.options.max_risk,
     };
     let mut advice = field.recommend()?;
@@ -73,6 +78,22 @@ pub(crate) fn recommend(runner: &Runner, draft: &Draft) -> Result<Recommendation
     let gaps = (filled > MOST_FILLED).then(|| words::filled(filled));
     advice.warning = chain(advice.warning.take(), gaps).reduce(|a, b| format!("{a} {b}"));
     Ok(advice)
+}
+
+/// How many observations tell as much about a risk as one independent one would.
+///
+/// The plan that breaks nearest to half of the time shows best whether bad cases come in spells. A
+/// correlation counts only if it is beyond what chance explains.
+fn spell<'a>(histories: impl Iterator<Item = &'a [Score]>) -> f64 {
+    let imbalance =
+        |series: &Vec<f64>| (2 * series.iter().sum::<f64>() as usize).abs_diff(series.len());
+    let Some(series) = histories.map(breaches).min_by_key(imbalance) else { return 1.0 };
+    let correlation = correlation(&series);
+    if correlation * (series.len() as f64).sqrt() > SPELL_ERRORS {
+        repeats(correlation)
+    } else {
+        1.0
+    }
 }
 
 /// The share of the scenarios' values that are means in place of observations.

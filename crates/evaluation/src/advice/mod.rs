@@ -14,6 +14,7 @@ use robopt_model::Sense;
 use self::confidence::Confidence;
 pub(crate) use self::confidence::normal_quantile;
 pub(crate) use self::field::recommend;
+use crate::price_of_robustness::wilson;
 use crate::ranking::Rounding;
 use crate::scoring::Score;
 use crate::statistics::{effective_count, statistics, tail_terms};
@@ -51,6 +52,10 @@ struct Field<'a> {
     /// Whether nothing at all is uncertain.
     is_certain: bool,
     max_risk: Option<f64>,
+    /// How many cases count as one for a risk, as breaches come in spells.
+    spell: f64,
+    /// Whether later decisions can make up for the data.
+    adapts: bool,
 }
 
 /// A candidate with its numbers.
@@ -85,20 +90,25 @@ impl Field<'_> {
         };
         let shortfall = limit.filter(|_| rule == Rule::Safest).map(|limit| {
             let first = self.sequence(&rated)[0];
-            words::shortfall(self.evidence, limit, first.risk(), effective_count(self.weights))
+            words::shortfall(
+                self.evidence,
+                limit,
+                first.risk(),
+                effective_count(self.weights),
+                self.spell,
+            )
         });
         if let Some(shortfall) = shortfall.as_ref().filter(|_| self.max_risk.is_some()) {
             return Err(format!("there is no recommendation, as {shortfall}"));
         }
+        // Where even the boldest plan always copes, nothing suggests a risk to warn of.
+        let all_cope =
+            self.adapts && rated.iter().all(|r| r.risk() == 0.0 && r.candidate.entry.is_safe());
+        let shortfall = shortfall.filter(|_| !all_cope);
         let best = self.take_best(&mut ranked, rule).ok_or(words::NO_PLAN)?;
 
-        let confidence = match self.evidence {
-            Evidence::Scenarios => Confidence::NONE,
-            evidence => {
-                Confidence::new(self.weights, rated.len() - 1, evidence == Evidence::Validation)
-            }
-        };
-        let gains = |other: &Candidate| self.gains(&confidence, best.candidate, other);
+        let confidence = Confidence::new(self.evidence, rated.len() - 1);
+        let gains = |other: &Candidate| self.gains(confidence, best.candidate, other);
         let nominal = self.candidates.iter().find(|c| c.entry.concept == "nominal");
         let is_nominal = nominal.is_some_and(|nominal| nominal.plan == best.candidate.plan);
         let rivals = std::iter::from_fn(|| self.take_best(&mut ranked, rule)).map(|r| r.candidate);
@@ -157,14 +167,12 @@ impl Field<'_> {
     /// Folds tell about the plans of the folds, so the plan itself must do as well on all the data.
     fn risk_bound(&self, rated: &Rated) -> Option<f64> {
         let entry = rated.candidate.entry;
-        let upper = |interval: Option<[f64; 2]>| interval.map(|[_, upper]| upper);
+        let upper = |risk: f64| wilson(risk, effective_count(self.weights) / self.spell)[1];
         match self.evidence {
             _ if !self.has_risk => Some(0.0),
             Evidence::Samples if entry.is_safe() => Some(0.0),
-            Evidence::Samples => upper(rated.statistics.risk_interval),
-            Evidence::Validation => {
-                Some(upper(rated.statistics.risk_interval)?.max(upper(entry.violation_interval)?))
-            }
+            Evidence::Samples => Some(upper(rated.risk())),
+            Evidence::Validation => Some(upper(rated.risk().max(entry.violation_probability?))),
             Evidence::Scenarios => None,
         }
     }
@@ -204,37 +212,42 @@ impl Field<'_> {
     }
 
     /// What `own` gains over `other`, on the cases in which both have a value.
-    fn gains(&self, confidence: &Confidence, own: &Candidate, other: &Candidate) -> Option<Gains> {
+    fn gains(&self, confidence: Confidence, own: &Candidate, other: &Candidate) -> Option<Gains> {
         let sign = self.sense.sign();
         let paired = izip!(own.scores, other.scores, self.weights).filter(|(.., w)| **w > 0.0);
         let paired =
             paired.filter_map(|(a, b, w)| Some((sign * a.objective()?, sign * b.objective()?, *w)));
         let (a, b, weights): (Vec<f64>, Vec<f64>, Vec<f64>) = paired.multiunzip();
-        let gain = |a: &[f64], b: &[f64]| confidence.gain(a, b, &weights);
+        if weights.is_empty() {
+            return None;
+        }
+        let of_values = confidence.as_correlated_as(&a, &b);
+        let gain = |a: &[f64], b: &[f64]| of_values.gain(a, b, &weights);
         let halfway = |a: &[f64], b: &[f64]| izip!(a, b).map(|(a, b)| (a + b) / 2.0).collect_vec();
-        let broken =
-            |c: &Candidate| c.scores.iter().map(|s| f64::from(s.value().is_none())).collect_vec();
         let risk = || {
-            let gain = confidence.gain(&broken(own), &broken(other), self.weights);
+            let gain =
+                confidence.gain(&breaches(own.scores), &breaches(other.scores), self.weights);
             Gain {
                 interval: gain.interval.map(|ends| ends.map(|end| end.clamp(-1.0, 1.0))),
                 ..gain
             }
         };
-        (!weights.is_empty()).then(|| {
-            let tails = [tail_terms(&a, &weights), tail_terms(&b, &weights)];
-            // The spread of a tail cannot be told from one case.
-            let has_tail = effective_count(&weights) > FEWEST_FOR_TAIL - 0.5;
-            let of_tail =
-                |gain: Gain| Gain { interval: gain.interval.filter(|_| has_tail), ..gain };
-            Gains {
-                mean: gain(&a, &b),
-                worst_tenth: of_tail(gain(&tails[0], &tails[1])),
-                balance: of_tail(gain(&halfway(&a, &tails[0]), &halfway(&b, &tails[1]))),
-                risk: self.has_risk.then(risk),
-            }
+        let tails = [tail_terms(&a, &weights), tail_terms(&b, &weights)];
+        // The spread of a tail cannot be told from one case.
+        let has_tail = effective_count(&weights) > FEWEST_FOR_TAIL - 0.5;
+        let of_tail = |gain: Gain| Gain { interval: gain.interval.filter(|_| has_tail), ..gain };
+        Some(Gains {
+            mean: gain(&a, &b),
+            worst_tenth: of_tail(gain(&tails[0], &tails[1])),
+            balance: of_tail(gain(&halfway(&a, &tails[0]), &halfway(&b, &tails[1]))),
+            risk: self.has_risk.then(risk),
         })
     }
+}
+
+/// 1 for each case in which the plan is infeasible, and 0 for the others.
+fn breaches(scores: &[Score]) -> Vec<f64> {
+    scores.iter().map(|score| f64::from(score.value().is_none())).collect()
 }
 
 /// The gain in what a rule ranks by.

@@ -47,7 +47,9 @@ pub(super) fn reason(advice: &Recommendation, is_nominal: bool) -> String {
             }
         ),
         (Rule::Safest, _) if risk == 0.0 => {
-            format!("No plan here is safer: it breaks no constraint in {cases}.")
+            format!(
+                "It has the best mean of the safest plans, which break no constraint in {cases}."
+            )
         }
         (Rule::Safest, _) => {
             format!(
@@ -75,9 +77,9 @@ pub(super) fn reason(advice: &Recommendation, is_nominal: bool) -> String {
 fn against_nominal(advice: &Recommendation) -> Option<String> {
     let gains = advice.against_nominal?;
     let (gain, [better, worse]): (Gain, _) = match (gains.risk, advice.rule) {
-        (Some(risk), _) => (risk, ["safer", "riskier"]),
-        (None, Rule::Balance) => (gains.balance, ["better", "worse"]),
-        (None, _) => (gains.mean, ["better", "worse"]),
+        (Some(risk), _) if risk.estimate != 0.0 => (risk, ["safer", "riskier"]),
+        (_, Rule::Balance) => (gains.balance, ["better", "worse"]),
+        (_, Rule::MaxRisk | Rule::Safest) => (gains.mean, ["better", "worse"]),
     };
     if gain.interval.is_none() {
         let too_few = "The cases are too few to tell it from the nominal plan.";
@@ -126,14 +128,23 @@ pub(super) fn filled(share: f64) -> String {
 }
 
 /// Why no plan is shown to keep a `limit`, and how many cases would show it. The most cautious plan
-/// has this `risk` on as many `cases`.
-pub(super) fn shortfall(evidence: Evidence, limit: f64, risk: f64, cases: f64) -> String {
+/// has this `risk` on as many `cases`, of which a `spell` counts as one.
+pub(super) fn shortfall(
+    evidence: Evidence,
+    limit: f64,
+    risk: f64,
+    cases: f64,
+    spell: f64,
+) -> String {
+    let needed =
+        |risk, limit| needed(risk, limit).map(|count| (count as f64 * spell).ceil() as u64);
     let noun = if evidence == Evidence::Samples { "samples" } else { "observations" };
     let claim = format!("the data cannot show any plan's risk to be at most {}", percent(limit));
     let Some(fewest) = needed(0.0, limit) else {
         return format!("{claim}; no number of {noun} would");
     };
-    let clean = format!("that takes {fewest} {noun} without a breach");
+    let spells = if spell > 1.0 { "as bad cases come in spells, " } else { "" };
+    let clean = format!("{spells}that takes {fewest} {noun} without a breach");
     let (risky, is_enough) = (percent(risk), cases >= fewest as f64);
     match (evidence, needed(risk, limit)) {
         (Evidence::Scenarios, _) if is_enough => {

@@ -16,6 +16,8 @@ use crate::statistics::{effective_count, risk};
 
 /// The solves of one bisection.
 const HALVINGS: usize = 6;
+/// Unless a limit was asked for, it ends after this many that give no new plan.
+const MOST_REPEATS: usize = 2;
 /// What is added to the deviations at which a normal variable has just the risk that is allowed.
 const FURTHER_SIGMAS: [f64; 6] = [0.15, 0.3, 0.5, 0.75, 1.1, 1.6];
 /// The risks that chance constraints are given, as shares of the limit.
@@ -77,7 +79,7 @@ fn bisect(
     let bold = own.iter().take_while(|solved| is_too_bold(solved.plan())).count();
     let mut low = bold.checked_sub(1).map_or(0.0, |last| value(own[last]));
     let mut high = own.get(bold).map_or(4.0 * low, |solved| value(solved));
-    let mut found = Vec::new();
+    let (mut found, mut repeats) = (Vec::<Solved>::new(), 0);
     for _ in 0..HALVINGS {
         let middle = three_digits((low + high) / 2.0);
         let Some(&concept) = request.at(middle).first().filter(|_| low < middle && middle < high)
@@ -89,8 +91,10 @@ fn bisect(
         let is_proven = matches!(outcome.status(), Status::Optimal | Status::Infeasible);
         let solved = Solved { concept, outcome, effort: Effort::SMALL, role: Role::Reserve };
         *(if is_too_bold(solved.plan()) { &mut low } else { &mut high }) = middle;
+        let mut known = solves.solved.iter().chain(&found);
+        repeats += usize::from(known.any(|other| other.plan() == solved.plan()));
         found.push(solved);
-        if !is_proven {
+        if !is_proven || (repeats == MOST_REPEATS && runner.options.max_risk.is_none()) {
             break;
         }
     }

@@ -77,12 +77,23 @@ fn further_parameters_come_near_the_limit_and_only_the_chosen_one_is_shown() {
 #[test]
 fn too_few_observations_promise_nothing_and_say_how_many_would() {
     let comparison =
-        advised(&history((0..40).map(|k| f64::from(k % 7))), |o| o.max_risk = Some(0.01));
+        advised(&history((0..40).map(|k| f64::from(3 * k % 7))), |o| o.max_risk = Some(0.01));
     assert_eq!(comparison.recommendation, None);
     let note = comparison.no_recommendation.unwrap();
     assert!(note.contains("381 observations") && comparison.notes.contains(&note), "{note}");
-    let enough = advised(&history((0..381).map(|k| f64::from(k % 7))), |o| o.max_risk = Some(0.01));
+    let enough =
+        advised(&history((0..381).map(|k| f64::from(3 * k % 7))), |o| o.max_risk = Some(0.01));
     assert_eq!(enough.recommendation.unwrap().evidence, Evidence::Validation);
+}
+
+#[test]
+fn observations_count_for_less_if_bad_ones_come_in_spells() {
+    let advice = |length: i32| {
+        let instance = history((0..100).map(|k| f64::from(k / length % 2)));
+        advised(&instance, |o| o.max_risk = Some(0.1))
+    };
+    assert!(advice(1).recommendation.is_some());
+    assert!(advice(10).no_recommendation.unwrap().contains("spells"));
 }
 
 #[test]

@@ -89,6 +89,16 @@ fn in_full(names: &Names, plan: &PlanView, width: usize) -> String {
         return shorten(&choices(names, plan, plan), width);
     };
     let Some(places) = network.places_along(arcs) else { return "arcs that are no route".into() };
+    // The places do not tell parallel arcs apart.
+    let counts = network.arcs.iter().counts();
+    let reached = arcs.iter().flatten().zip(&places[1..]).map(|(&arc, place)| {
+        match (counts[&network.arcs[arc]], &network.arc_names) {
+            (1, _) => place.to_string(),
+            (_, Some(names)) => format!("{place} ({})", names[arc]),
+            (_, None) => format!("{place} (arc {arc})"),
+        }
+    });
+    let places = chain([places[0].to_owned()], reached).collect_vec();
     let (route, kept) = (places.join(" → "), width / 12);
     match places.len().checked_sub(2 * kept + 2).filter(|_| route.chars().count() > 2 * width) {
         Some(more) => {
