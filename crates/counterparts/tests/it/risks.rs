@@ -318,6 +318,29 @@ fn a_chance_constraint_needs_no_bounds_on_its_variables() {
 }
 
 #[test]
+fn a_chance_constraint_on_one_number_is_its_quantile() {
+    // Each of 1 to 250 comes once, out of order.
+    let numbers = || (0..250).map(|k| f64::from(k * 77 % 250 + 1));
+    let model = |sense, scenarios, (lower, upper)| {
+        let values = Coefficients::from_scenarios(scenarios).unwrap();
+        let row = Row::new("r", vec![0], values, lower, upper).unwrap();
+        Instance::model(sense, vec![POSITIVE], Coefficients::certain(vec![1.0]).unwrap(), vec![row])
+            .unwrap()
+    };
+    let stock = model(
+        Sense::Min,
+        numbers().map(|demand| vec![1.0, demand]).collect(),
+        (0.0, f64::INFINITY),
+    );
+    let output =
+        model(Sense::Max, numbers().map(|hours| vec![hours]).collect(), (f64::NEG_INFINITY, 1e3));
+    for (risk, quantile) in [(0.05, 238.0), (0.2, 200.0)] {
+        assert_optimum(&stock, Concept::Chance(risk), quantile);
+        assert_optimum(&output, Concept::Chance(risk), 1e3 / quantile);
+    }
+}
+
+#[test]
 fn a_scenario_that_cannot_happen_binds_only_where_every_scenario_must_hold() {
     let instance = workshop(POSITIVE).with_probabilities(vec![0.5, 0.25, 0.0, 0.25]).unwrap();
     assert_optimum(&instance, Concept::Expected, 4.0);

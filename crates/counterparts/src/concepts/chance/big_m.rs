@@ -190,8 +190,9 @@ impl<'a> Bounder<'a> {
 
     /// A bound on the sum of `side` for plans that give up no more than R among the `partners`.
     fn quantile(&self, side: &Side, partners: &[&Side]) -> f64 {
-        let top = |other: &Side| match other.scenario == side.scenario {
-            true => side.limit(),
+        // With equal terms, as where only the right-hand side is uncertain, there is nothing to solve.
+        let top = |other: &Side| match other.terms().eq(side.terms()) {
+            true => other.limit(),
             false => self.greatest_under(side, other.values(), other.limit()),
         };
         let tops = partners.iter().map(|&other| (top(other), other));

@@ -11,8 +11,6 @@ use robopt_model::{Error, Limits, Plan};
 use super::scenarios::{enforcing, risk, strain};
 use crate::concepts::stochastic::Setting;
 
-/// With up to this many scenarios, the exact search finds a good plan as soon.
-const FEW: usize = 30;
 /// The rounds in which the discarded share grows, and those that follow at its full size.
 const GROWING_ROUNDS: usize = 12;
 const LAST_ROUNDS: usize = 3;
@@ -29,7 +27,7 @@ pub(super) fn improve(
     let (instance, cost) = (setting.context.instance, setting.mean_cost());
     let (mut best, count) = (start.cloned(), instance.scenario_count());
     let entries: usize = instance.uncertain_rows().map(|row| row.columns().len()).sum();
-    if count <= FEW || count * entries > Program::MOST_NONZEROS {
+    if count * entries > Program::MOST_NONZEROS {
         return Ok(best);
     }
     let limits = limits.share(0.25);

@@ -25,6 +25,9 @@ use crate::context::Context;
 use crate::textbook::Counterpart;
 use crate::tolerances::RISK_ROUNDING;
 
+/// With up to this many indicators, the exact search finds a good plan as soon as discarding does.
+const FEW_INDICATORS: usize = 30;
+
 pub(super) struct Chance<'a> {
     context: &'a Context<'a>,
     /// The most probability that may be given up.
@@ -88,7 +91,10 @@ impl Stochastic for Chance<'_> {
         start: Option<&Plan>,
         limits: &Limits,
     ) -> Result<Option<Plan>, Error> {
-        discarding::improve(setting, self.allowed, start, limits)
+        match self.switched().optional.len() {
+            ..=FEW_INDICATORS => Ok(start.cloned()),
+            _ => discarding::improve(setting, self.allowed, start, limits),
+        }
     }
 
     fn has_counterpart(&self) -> bool {
