@@ -18,6 +18,23 @@ fn with_intervals_the_table_shows_which_numbers_turn_bad() {
 }
 
 #[test]
+fn a_route_is_shown_in_the_order_and_the_direction_of_travel() {
+    let sandbox = Sandbox::with_fixtures();
+    let trip = "solve fixtures/roads.csv --source Harbour --target Depot --concept strict";
+    let text = sandbox.output(&format!("{trip} --undirected"));
+    assert!(text.contains("Harbour → Station → Market → Depot"), "{text}");
+    assert!(text.contains("\nHarbour → Station "), "{text}");
+    assert_eq!(sandbox.json(&format!("{trip} --undirected"))["solution"], json!([11, 6, 1]));
+    assert!(sandbox.run(trip).ending(3).stdout.contains("no route leads to `Depot`"));
+}
+
+#[test]
+fn a_stored_comparison_of_routes_still_opens() {
+    let summary = Sandbox::with_fixtures().json("summarize fixtures/stored/route-study");
+    assert_eq!([&summary["instances"], &summary["plans"][0]["proven"]], [1, 1]);
+}
+
+#[test]
 fn a_model_shows_its_values_and_its_worst_coefficients() {
     let run = Sandbox::new().run("solve plant.lp --deviation 25% --rows wood --concept strict");
     assert_snapshot!(run.ending(0).transcript());

@@ -15,6 +15,8 @@ use crate::measure::Tangent;
 use crate::tolerances::ROUTE_ROUNDING;
 
 const MOST_ROUNDS: usize = 400;
+/// The rounds take at most this share of the limits, which leaves time to look for routes.
+const SHARE: f64 = 0.5;
 /// The most tangents that join the game for one route.
 const TANGENTS_PER_ROUND: usize = 4;
 /// Past this many routes or tangents, those that the strategies leave out are dropped.
@@ -64,6 +66,7 @@ pub(super) fn solve(
     master.add_tangent(record.tangent(&first));
     let (mut best, mut highest, mut smoothing) = (0, f64::NEG_INFINITY, SMOOTHING);
     let mut aim = (mixtures[0].clone(), f64::INFINITY);
+    let phase = meter.limits().share(SHARE);
     for round in 0..MOST_ROUNDS {
         let guide = Guide::new(record, &mixtures[round], meter)?;
         meter.spend(record.trip.tree_steps())?;
@@ -83,7 +86,10 @@ pub(super) fn solve(
         master.add_route(costs);
         let (mixture, value, ceiling) = master.solve(record, meter)?;
         let gap = record.penalised_best().max(ceiling) - highest;
-        if highest >= record.cutoff() || ceiling - highest <= CLOSE * gap {
+        if highest >= record.cutoff()
+            || ceiling - highest <= CLOSE * gap
+            || phase.reached(meter.steps() / 1000).is_some()
+        {
             break;
         }
         mixtures.push(mix([(smoothing, &mixtures[best]), (1.0 - smoothing, &mixture)]));
