@@ -14,3 +14,6 @@ pub(crate) const PROBABILITY_SUM: f64 = 0.01 + 1e-13;
 
 /// A name whose likeness to a known one is above this, out of 1, is taken for a slip of it.
 pub(crate) const SLIP_LIKENESS: f64 = 0.6;
+
+/// Means in more than this share of the uncertain values make a history look steadier than it is.
+pub(crate) const MANY_GAPS: f64 = 0.1;

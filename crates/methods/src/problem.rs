@@ -58,7 +58,7 @@ pub trait Problem: Sync {
     /// The cheapest plan for `data`.
     fn minimise(&self, data: &Data, limits: &Limits) -> Result<Found, Error>;
 
-    /// The same, but a proof may return any plan if none costs less than `cutoff`.
+    /// The same, but a proof may return any plan, or none, if none costs less than `cutoff`.
     fn minimise_below(&self, data: &Data, _cutoff: f64, limits: &Limits) -> Result<Found, Error> {
         self.minimise(data, limits)
     }

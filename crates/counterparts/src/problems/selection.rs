@@ -142,7 +142,13 @@ impl Problem for Selection<'_> {
     }
 
     fn minimise(&self, data: &Data, limits: &Limits) -> Result<Found, Error> {
-        solve(&self.program(data)?, |limits| self.model.minimise(data, limits), limits)
+        self.minimise_below(data, f64::INFINITY, limits)
+    }
+
+    fn minimise_below(&self, data: &Data, cutoff: f64, limits: &Limits) -> Result<Found, Error> {
+        let mut program = self.program(data)?;
+        program.set_cutoff(cutoff);
+        solve(&program, |limits| self.model.minimise(data, limits), limits)
     }
 
     fn recover(

@@ -42,6 +42,11 @@ fn selections() {
     check(Maker::selection, seeds());
 }
 
+#[test]
+fn project_lists() {
+    check(Maker::projects, seeds());
+}
+
 /// Two plans differ by 1e-3 in a scenario whose optimum is 4e8, and the regret is only 300.
 #[test]
 fn a_selection_whose_regret_needs_every_digit_of_an_optimum() {

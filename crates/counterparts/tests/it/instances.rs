@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robopt_model::{Assignment, Coefficients, Instance, Kind, Row, Sense, Variable};
+use robopt_model::{Assignment, Budget, Coefficients, Instance, Kind, Row, Rules, Sense, Variable};
 
 /// How the numbers of an instance are drawn.
 #[derive(Clone, Copy, Debug)]
@@ -114,6 +114,26 @@ impl Maker {
         let constant = if self.chance(0.5) { self.number(self.numbers, true) } else { 0.0 };
         let model = Instance::model(self.sense(), variables, self.objective(count), rows).unwrap();
         model.with_constant(constant).unwrap()
+    }
+
+    /// A project list with up to four budgets, some uncertain, and perhaps each kind of rule.
+    pub(crate) fn projects(&mut self) -> Instance {
+        let count = self.random.random_range(4..=7);
+        let budget = |i: usize| {
+            let signed = self.chance(0.2);
+            let weights = match self.chance(0.7) {
+                true => self.uncertain(count, Numbers::Decimal, signed),
+                false => Coefficients::certain(self.list(count, Numbers::Decimal, signed)).unwrap(),
+            };
+            let limit: f64 = (0..count - 2).map(|j| weights.range(j).1.abs()).sum();
+            Budget::new(format!("b{i}"), weights, (1000.0 * limit).round() / 1000.0)
+        };
+        let budgets = (0..count - 3).map(budget).collect();
+        let mut rules = Rules::default();
+        rules.required.extend(self.chance(0.4).then_some(0));
+        rules.groups.extend(self.chance(0.6).then(|| ("g".to_owned(), vec![1, 2, count - 1])));
+        rules.needs.extend(self.chance(0.6).then_some((2, 0)));
+        Instance::projects(None, self.objective(count), budgets, rules).unwrap()
     }
 
     fn row(&mut self, index: usize, variables: &[Variable], uncertain: f64) -> Row {

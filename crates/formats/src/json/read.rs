@@ -56,6 +56,7 @@ fn explain(error: &serde_json::Error, path: &str) -> Error {
             ("invalid type:", "found"),
             ("invalid value:", "found"),
             ("expected u64", "expected a whole number"),
+            ("expected usize", "expected a position from 0, such as 2"),
             ("floating point ", ""),
             ("expected a sequence", "expected an array"),
         ];

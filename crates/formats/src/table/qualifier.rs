@@ -113,7 +113,8 @@ impl Qualifier {
         match self {
             Self::Typical(rank) => Some(rank),
             Self::Percentile(50) => Some(TYPICAL_WORDS.len()),
-            Self::Middle => Some(TYPICAL_WORDS.len() + 1),
+            // Between two other ends, `best` is the best estimate.
+            Self::Middle | Self::Best => Some(TYPICAL_WORDS.len() + 1),
             _ => None,
         }
     }
@@ -174,7 +175,12 @@ impl Estimate {
         let ranked = others.iter().filter_map(|(column, word)| Some(((*word)?.rank()?, *column)));
         let typical = ranked.min().map(|(_, column)| column);
         let is_estimate = match (first.1, &others[..]) {
-            (Some(Lower { firm: true }), _) => others.iter().all(|(_, word)| word.is_some()),
+            (Some(Lower { firm: true }), _) => {
+                // Beside `min`, `mean` and `max`, an unknown word is a statistic of the user's own.
+                let is_summary = |word: Qualifier| word.rank() > Qualifier::PLAIN.rank();
+                others.iter().all(|(_, word)| word.is_some())
+                    || others.iter().any(|(_, word)| word.is_some_and(is_summary))
+            }
             (_, [(_, word)]) => typical.is_some() && *word != Some(Middle),
             _ => false,
         };

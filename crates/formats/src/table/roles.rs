@@ -232,8 +232,14 @@ impl<'a> Parts<'a> {
 
     /// The interval that the columns give, if their words say so.
     fn estimate(&self) -> Option<Estimate> {
+        // Any word between `min` and `max`, in whatever language, names the typical value.
+        let has = |word: &str| self.parts.iter().any(|part| folded(&part.name).starts_with(word));
+        let is_triple = self.parts.len() == 3 && has("min") && has("max");
         let qualifier = |part: &Part| match part.role {
             Role::Plain => Some(Qualifier::PLAIN),
+            _ if is_triple && !part.name.contains(char::is_numeric) => {
+                Qualifier::of(&part.name).or(Some(Qualifier::Middle))
+            }
             _ => Qualifier::of(&part.name),
         };
         Estimate::among(

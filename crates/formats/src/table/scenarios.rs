@@ -5,7 +5,8 @@ use robopt_model::{Fill, Gap, Harm, Instance, Kind};
 use super::body::Body;
 use super::labels::{Labels, with_scenario_names};
 use super::probability;
-use crate::error::{counted, listed, refuse};
+use crate::error::{listed, refuse};
+use crate::tolerances::MANY_GAPS;
 use crate::{Error, Missing};
 
 /// The scenarios of one table.
@@ -93,13 +94,15 @@ impl Scenarios {
 
     fn fill(&mut self, all: &mut [Series], fill: Fill, word: &str, notices: &mut Vec<String>) {
         let weight = |k: usize| self.probabilities.as_ref().map_or(1.0, |given| given[k]);
-        let (mut filled, mut seen_once) = (0, 0);
+        let (mut filled, mut seen_once, mut total) = (0, 0, 0);
         for Series { row, values, harm, stated } in all {
             for index in 0..values[0].len() {
                 let (lacking, seen): (Vec<usize>, Vec<usize>) =
                     (0..values.len()).partition(|&k| values[k][index].is_nan());
                 let observed: Vec<_> =
                     seen.iter().map(|&k| (values[k][index], weight(k))).collect();
+                let varies = observed.iter().any(|(value, _)| *value != observed[0].0);
+                total += if varies || !lacking.is_empty() { values.len() } else { 0 };
                 let Some(value) =
                     fill.value(&observed, harm(index)).filter(|_| !lacking.is_empty())
                 else {
@@ -119,8 +122,15 @@ impl Scenarios {
                 1 => "; 1 entry was observed only once, so it looks certain".to_owned(),
                 count => format!("; {count} entries were observed only once, so they look certain"),
             };
-            let gaps = counted(filled, "gap");
-            notices.push(format!("filled {gaps} with each entry's {word} observed value{caveat}"));
+            let is_damped = fill == Fill::Mean && filled as f64 > MANY_GAPS * total as f64;
+            let effect = if is_damped {
+                ", which hides swings, so worst cases come out too mild"
+            } else {
+                ""
+            };
+            notices.push(format!(
+                "filled {filled} of {total} uncertain values with each entry's {word}{effect}{caveat}"
+            ));
         }
     }
 

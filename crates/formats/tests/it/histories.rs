@@ -38,7 +38,10 @@ fn gaps_are_settled_alike_in_every_shape() {
         assert_refused(load("a.csv", table, ""), "--missing mean, worst or drop");
     }
     let notices = load("a.csv", LOG, "--missing mean").unwrap().notices.join("\n");
-    assert_says(&notices, "filled 1 gap … mean … never observed are forbidden: `S → q`");
+    assert_says(
+        &notices,
+        "filled 1 of 9 … mean … too mild … never observed are forbidden: `S → q`",
+    );
 }
 
 #[test]

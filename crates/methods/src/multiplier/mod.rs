@@ -23,6 +23,8 @@ use crate::tolerances::TIE;
 const METHOD: &str = "multiplier search";
 /// Each uncertain row doubles the corners of a box.
 const MOST_ROWS: usize = 2;
+/// The same for an ellipsoid on a problem that solves cheaply, where the other way is to cut cones.
+const MOST_ROUND_ROWS: usize = 4;
 const VARIABLES_PER_UNIT: usize = 15;
 
 /// The best plan for a budget or an ellipsoid, if the method suits the instance.
@@ -34,6 +36,12 @@ pub fn solve(
     start: Option<&Plan>,
     limits: &Limits,
 ) -> Result<Option<Found>, Error> {
+    let is_round = matches!(region, Region::Ellipsoid(_)) && problem.solves_cheaply();
+    if problem.instance().uncertain_rows().len()
+        > if is_round { MOST_ROUND_ROWS } else { MOST_ROWS }
+    {
+        return Ok(None);
+    }
     let Some(mut protections) = protections(problem.instance(), region) else { return Ok(None) };
     protections[0].keeps_sign = !problem.takes_negative_costs();
     let spans = protections.iter().map(Protection::whole_span).collect();
@@ -56,7 +64,7 @@ pub fn solve(
 
 /// The protection of the objective, as a cost, and then that of each uncertain row.
 fn protections(instance: &Instance, region: Region) -> Option<Vec<Protection>> {
-    if instance.kind() != Kind::Intervals || instance.uncertain_rows().len() > MOST_ROWS {
+    if instance.kind() != Kind::Intervals {
         return None;
     }
     let sense = instance.sense();
