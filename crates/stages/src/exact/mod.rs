@@ -30,6 +30,11 @@ const MASTER_SHARE: f64 = 0.9;
 /// The work of a search of the corners, after which the best affine rule is tried as a proof.
 const QUICK_WORK: u64 = 1_500_000;
 
+/// The scenarios that a first plan is made for, and the share of the limits and the work that it gets.
+const SAMPLE: usize = 12;
+const SAMPLE_SHARE: f64 = 0.2;
+const SAMPLE_WORK: u64 = 3_000_000;
+
 /// How often a master problem without a finite optimum is given further cases.
 const MOST_RAYS: usize = 30;
 
@@ -76,12 +81,29 @@ pub(crate) fn over_scenarios(
 ) -> Result<Found, Error> {
     let mut cases = Cases::new(model, Domain::Listed(listed), measure);
     let mut master = Master::new(&cases, decompose)?;
+    if master.benders.is_none() && !measure.is_largest() && listed.len() > 2 * SAMPLE {
+        meter.within(SAMPLE_SHARE, |meter| start_from_sample(&mut cases, listed, meter))?;
+    }
     let stop = master.run(&mut cases, meter)?;
     let method = if master.benders.is_some() { "Benders decomposition" } else { "extensive form" };
     Ok(match cases.best {
         Some(best) if best.cost == f64::NEG_INFINITY => Found::nothing(Stop::Unbounded, method),
         best => Found::new(stop, best.filter(|_| stop != Stop::Unbounded), master.bound, method),
     })
+}
+
+/// Offers the best plan for a few of the scenarios. A general solver may find none for all of them.
+fn start_from_sample(cases: &mut Cases, listed: &[Vec<f64>], meter: &Meter) -> Result<(), Error> {
+    let sample: Vec<_> = (0..SAMPLE).map(|k| listed[k * listed.len() / SAMPLE].clone()).collect();
+    let mean = Measure::Mean(vec![1.0 / SAMPLE as f64; SAMPLE]);
+    let found = meter
+        .up_to(SAMPLE_WORK, |meter| over_scenarios(cases.model, &sample, &mean, false, meter))?;
+    if let Some(best) = found.best {
+        let offer =
+            |meter: &Meter| cases.offer(best.plan.values(), f64::INFINITY, &|_| None, meter);
+        caught(meter.with_grace(offer))?.ok();
+    }
+    Ok(())
 }
 
 /// The plan with the best worst cost over a convex set.

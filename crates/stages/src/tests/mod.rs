@@ -120,6 +120,7 @@ fn fixed_plans_match_plans_that_hold_at_all_corners() {
 fn scenarios_match_the_extensive_form() {
     assert!((1..40).contains(&check(Shape { scenarios: 6, ..EXACT }, 50, &MEASURES)));
     check(Shape { scenarios: 5, integer_recourse: true, ..EXACT }, 50, &MEASURES);
+    check(Shape { scenarios: 40, ..EXACT }, 4, &MEASURES[1..3]);
     check(Shape { scenarios: 7, stages: 2, ..AFFINE }, 25, &MEASURES);
 }
 

@@ -38,6 +38,8 @@ pub(crate) struct Corners {
     weights: Vec<f64>,
     /// The most shares of a corner that are neither 0 nor 1.
     most_partial: usize,
+    /// Whether the set has rows, but no budget.
+    is_cut_box: bool,
 }
 
 impl Corners {
@@ -82,10 +84,12 @@ impl Corners {
         let rows = set.lifted_rows(&start, &moves);
         let mut weights = vec![0.0; moves.len()];
         rows.iter().flat_map(|row| &row.terms).for_each(|&(m, a)| weights[m] += a.abs());
+        let is_cut_box = set.cap == Cap::None && !rows.is_empty();
         let is_whole =
             set.rows.is_empty() && matches!(set.cap, Cap::Budget(gamma) if gamma.fract() == 0.0);
         Ok(Self {
             start,
+            is_cut_box,
             moves,
             trends,
             weights,
@@ -310,8 +314,7 @@ impl Walk<'_, '_> {
         let reaches =
             if self.bounding && open.len() > 2 { self.simplex(&free)? } else { Vec::new() };
         let is_wide = reaches.iter().all(|&reach| 3.0 * reach >= free.len() as f64);
-        let is_cut = trends.iter().any(|trend| trend.1);
-        if reaches.len() < free.len() || (is_wide && is_cut && !is_root) {
+        if reaches.len() < free.len() || (is_wide && self.corners.is_cut_box && !is_root) {
             return Ok(Some((f64::INFINITY, vec![f64::INFINITY; moves.len()])));
         }
         let (base, mut slopes) =
