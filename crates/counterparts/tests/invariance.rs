@@ -115,7 +115,8 @@ impl Model {
         }
         for j in 0..count {
             let switch = Some((self.add(Variable::BINARY, whole(random, 30, 300)), false, SMALL_M));
-            self.rows.push(Limit { terms: vec![(j, 1.0)], switch, ..Limit::default() });
+            let uncertain = random.random_bool(0.3);
+            self.rows.push(Limit { terms: vec![(j, 1.0)], switch, uncertain, ..Limit::default() });
         }
         for _ in 0..2 {
             let terms = (0..count).map(|j| (j, -whole(random, 1, 9))).collect();

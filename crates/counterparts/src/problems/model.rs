@@ -1,4 +1,4 @@
-//! Any linear or mixed-integer program, solved by CBC.
+//! Any linear or mixed-integer program, through general solvers.
 
 use robopt_methods::{Data, Found, Problem};
 use robopt_mip::Linear;
@@ -23,7 +23,7 @@ impl Problem for Model<'_> {
         self.solve(self.formulate(data), data, limits)
     }
 
-    /// CBC finds good plans early, and spends most of its time on the proof.
+    /// Branch and cut finds good plans early, and spends most of its time on the proof.
     fn quick(&self, limits: &Limits) -> Limits {
         limits.share(0.5).with_work(300_000)
     }
@@ -75,6 +75,6 @@ impl Model<'_> {
                 && instance.scenario_violation(&plan, &scenario).is_none()
         };
         let answer = counterpart.program.solve_where(&admits, limits)?;
-        Ok(Found::new(answer.stop, answer.point.map(Plan::new), answer.bound, "CBC"))
+        Ok(Found::new(answer.stop, answer.point.map(Plan::new), answer.bound, "general solvers"))
     }
 }

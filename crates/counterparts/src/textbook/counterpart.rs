@@ -105,10 +105,10 @@ impl<'a> Counterpart<'a> {
     pub(crate) fn method(&self) -> &'static str {
         let integers = self.instance.variables().iter().any(|variable| variable.integer);
         match (self.has_cones, self.generators.is_empty()) {
-            (true, _) if integers => "outer approximation with CBC and Clarabel",
-            (true, _) => "cone counterpart with Clarabel",
-            (false, true) => "compact counterpart with CBC",
-            (false, false) => "scenario generation with CBC",
+            (true, _) if integers => "outer approximation with general solvers",
+            (true, _) => "cone counterpart with general solvers",
+            (false, true) => "compact counterpart with general solvers",
+            (false, false) => "scenario generation with general solvers",
         }
     }
 

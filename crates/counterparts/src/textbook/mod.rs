@@ -1,5 +1,6 @@
 //! The parts from which the textbook counterparts are built.
 
+mod big_m;
 mod counterpart;
 mod lines;
 mod protection;

@@ -53,7 +53,11 @@ impl<'a> Counterpart<'a> {
             if let Some(lines) = listed(sum, region, limit, scale) {
                 self.add_lines(sum, harm.sign(), lines, level)?;
             } else {
-                let mut worst = self.worst(sum, region, harm)?;
+                let certain = match excess {
+                    None => self.defer_big_ms(sum, region, harm, limit),
+                    Some(_) => Vec::new(),
+                };
+                let mut worst = self.worst(sum, region, harm, &certain)?;
                 worst.add(&Linear::from_terms(excess), -1.0);
                 self.program.add_limit(row.name(), worst, limit);
             }
@@ -66,14 +70,21 @@ impl<'a> Counterpart<'a> {
         let (sum, sense) = (Sum::of_objective(self.instance), self.instance.sense());
         let mut cost = match listed(sum, region, 0.0, 1.0) {
             Some(lines) => self.greatest_cost(lines, f64::NEG_INFINITY)?,
-            None => self.worst(sum, region, sense.harm())?,
+            None => self.worst(sum, region, sense.harm(), &[])?,
         };
         cost.add_constant(sense.sign() * self.instance.constant());
         Ok(cost)
     }
 
-    /// The worst of `harm.sign() · sum` over a region that is no list of scenarios.
-    fn worst(&mut self, sum: Sum<'a>, region: Region, harm: Harm) -> Result<Linear, Halt> {
+    /// The worst of `harm.sign() · sum` over a region that is no list of scenarios, with some
+    /// intervals taken as `certain`.
+    fn worst(
+        &mut self,
+        sum: Sum<'a>,
+        region: Region,
+        harm: Harm,
+        certain: &[usize],
+    ) -> Result<Linear, Halt> {
         if let (Kind::Scenarios, Region::Ellipsoid(omega)) = (sum.coefficients.kind(), region) {
             return self.worst_in_ellipsoid(sum, omega, harm);
         }
@@ -81,7 +92,8 @@ impl<'a> Counterpart<'a> {
         if matches!(region, Region::Nominal | Region::Budget(0.0) | Region::Ellipsoid(0.0)) {
             return Ok(worst);
         }
-        let harms = self.harms(sum, harm);
+        let mut harms = self.harms(sum, harm);
+        harms.retain(|(i, _)| !certain.contains(i));
         let count = harms.len() as f64;
         match region {
             Region::Budget(gamma) if gamma < count => self.budget(sum, harms, gamma, &mut worst),

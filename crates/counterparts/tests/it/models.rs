@@ -147,6 +147,17 @@ fn recovery_flips_binaries_and_lets_the_rest_adapt() {
 }
 
 #[test]
+fn an_uncertain_capacity_binds_however_large_it_is() {
+    let capacity = row("capacity", &[0, 1], intervals(&[(0.9, 1.1), (-11e6, -9e6)]), -INF, 0.0);
+    let plant =
+        model(Sense::Max, &[POSITIVE, Variable::BINARY], certain(&[1.0, -50.0]), vec![capacity]);
+    check(&plant, Concept::Budget(1.0), 9e6 - 50.0);
+    // x + ‖(x / 10, 10⁶)‖ = 10⁷ gives 0.99x² − 2·10⁷x + 99·10¹² = 0.
+    let root = (2e7 - (4e14 - 4.0 * 0.99 * 99e12_f64).sqrt()) / 1.98;
+    check(&plant, Concept::Ellipsoid(1.0), root - 50.0);
+}
+
+#[test]
 fn doing_nothing_is_proven_best() {
     let variables = [Variable::integer(-1.0, 2.0), Variable::integer(-2.0, 0.0)];
     let gains = scenarios(&[&[-1.5, -0.5], &[0.5, 0.0], &[-1.5, 0.5]]);

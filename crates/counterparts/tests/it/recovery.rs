@@ -126,7 +126,7 @@ fn check(make: impl Fn(&mut Maker, u64) -> (Space, Instance)) {
                 assert!(sign * outcome.bound.expect(&place) <= best + slack, "{place}");
                 assert!(work < u64::MAX || outcome.stop == Stop::Proof, "{place}");
                 assert!(
-                    outcome.stop != Stop::Numerical && !outcome.method.contains("CBC"),
+                    outcome.stop != Stop::Numerical && !outcome.method.contains("general solvers"),
                     "{place}"
                 );
                 searched += usize::from(work == u64::MAX && outcome.method.contains("tabu"));

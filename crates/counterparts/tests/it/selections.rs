@@ -46,7 +46,10 @@ fn the_dense_search_agrees_with_cbc_and_keeps_a_true_bound() {
             Engine::new(&instance).with_method(method).solve(concept, &limits).unwrap()
         };
         let [dense, cbc] = [Method::Auto, Method::Mip].map(|m| solve(m, Limits::default()));
-        assert!(dense.method.contains("dense") && cbc.method.contains("CBC"), "{dense:?}");
+        assert!(
+            dense.method.contains("dense") && cbc.method.contains("general solvers"),
+            "{dense:?}"
+        );
         assert_eq!([dense.status(), cbc.status()], [Status::Optimal; 2], "{concept}");
         let best = cbc.value().unwrap();
         assert!((dense.value().unwrap() - best).abs() < 1e-9, "{concept}: {dense:?}, {best}");
@@ -85,5 +88,5 @@ fn rows_that_share_no_variables_are_left_to_cbc() {
     let ranges: Vec<_> = (0..8).map(|block| 4 * block..4 * block + 4).collect();
     let instance = model(Sense::Max, &ranges, true);
     let outcome = Engine::new(&instance).solve(Concept::Nominal, &Limits::default()).unwrap();
-    assert_eq!((outcome.status(), &*outcome.method), (Status::Optimal, "CBC"));
+    assert_eq!((outcome.status(), &*outcome.method), (Status::Optimal, "general solvers"));
 }

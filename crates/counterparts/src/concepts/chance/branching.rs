@@ -13,7 +13,7 @@ use super::scenarios::{breaks, enforcing, strain};
 use crate::concepts::stochastic::Setting;
 use crate::tolerances::BRANCHING_GAP;
 
-const METHOD: &str = "branching on scenarios with CBC";
+const METHOD: &str = "branching on scenarios with general solvers";
 /// The work that a solve counts as, apart from one unit for each non-zero.
 const SOLVE_WORK: u64 = 1000;
 
