@@ -216,6 +216,8 @@ pub struct PlanResult {
     pub breaks: Option<String>,
     /// A rule that it keeps under the nominal data but breaks somewhere in the uncertainty set.
     pub can_break: Option<String>,
+    /// Why nothing is known of the plan's worst case, as for one that is solved again at each stage.
+    pub worst_unknown: Option<String>,
     /// The objective under the nominal data, whatever the constraints do.
     pub nominal: Option<f64>,
     /// The worst objective over the whole uncertainty set, whatever the constraints do.
@@ -266,9 +268,12 @@ impl PlanResult {
         Definition::named(&self.concept)?.concept(&values).ok()
     }
 
-    /// Whether the plan keeps every rule throughout the uncertainty set.
+    /// Whether the plan is known to keep every rule throughout the uncertainty set.
     pub fn is_safe(&self) -> bool {
-        self.solution.is_some() && self.breaks.is_none() && self.can_break.is_none()
+        self.solution.is_some()
+            && self.breaks.is_none()
+            && self.can_break.is_none()
+            && self.worst_unknown.is_none()
     }
 
     /// Whether a solver found this plan but could not prove it best.

@@ -53,7 +53,7 @@ pub(crate) fn named_parameters(concept: Concept) -> IndexMap<String, f64> {
 /// The entry for a plan that no concept stands behind.
 pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> PlanResult {
     let instance = runner.instance();
-    let Standing { nominal, worst, breaks, can_break } =
+    let Standing { nominal, worst, breaks, can_break, worst_unknown } =
         plan.map(|plan| runner.standing(plan)).unwrap_or_default();
     PlanResult {
         label,
@@ -74,6 +74,7 @@ pub(crate) fn entry(runner: &Runner, label: String, plan: Option<&Plan>) -> Plan
         same_as: None,
         dominated_by: None,
         can_break,
+        worst_unknown,
         breaks,
         nominal,
         worst,

@@ -83,8 +83,8 @@ pub(crate) fn add(runner: &Runner, draft: &mut Draft) {
         information: information(instance, parametric, draft),
     });
     if draft.entries.iter().any(|entry| entry.scores.contains(&Score::Void)) {
-        let note =
-            "a plan has no value where it fails, so its mean and its tail leave those cases out";
+        let note = "a plan has no value where it fails, so its mean, its tail and its gains over another \
+                    plan leave those cases out";
         draft.comparison.notes.push(note.to_owned());
     }
 }

@@ -25,10 +25,13 @@ pub(crate) struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    pub(crate) fn new(group: &'a Group<'a>) -> Option<Self> {
+    /// A plan that adapts has no value where it fails. That counts as infinitely bad.
+    pub(crate) fn new(view: &View, group: &'a Group<'a>) -> Self {
         let plan = group.plan();
         let risk = plan.violation_probability.unwrap_or(0.0);
-        Some(Self { group, nominal: plan.nominal?, worst: plan.worst?, risk })
+        let [nominal, worst] =
+            [plan.nominal, plan.worst].map(|value| value.unwrap_or(view.loss(f64::INFINITY, 0.0)));
+        Self { group, nominal, worst, risk }
     }
 
     pub(crate) fn is_proven_nominal(&self) -> bool {
@@ -62,7 +65,10 @@ impl<'a> Roles<'a> {
     pub(crate) fn new(view: &'a View<'a>) -> Option<Self> {
         let loss = |value| view.loss(value, 0.0);
         let sound = view.groups.iter().filter(|group| group.plan().breaks.is_none());
-        let sound = sound.filter_map(Candidate::new).collect_vec();
+        let sound = sound
+            .map(|group| Candidate::new(view, group))
+            .filter(|c| c.nominal.is_finite())
+            .collect_vec();
         let nominal = sound.iter().copied().find(Candidate::is_proven_nominal);
         let base = nominal.or_else(|| least(&sound, |c| [loss(c.nominal)]))?;
         let safety = |c: &Candidate| {
@@ -73,7 +79,7 @@ impl<'a> Roles<'a> {
         let safest = least(&open, safety).filter(|c| safety(c)[..3] < safety(&base)[..3]);
         let compromise = match &view.comparison.compromise {
             Some(point) => point.label.as_ref().and_then(|label| {
-                let plan = Candidate::new(view.group_of(label)?)?;
+                let plan = Candidate::new(view, view.group_of(label)?);
                 Some(Bargain { plan, benefit: point.protection, price: point.price })
             }),
             // Where constraints are uncertain, a recommendation has already struck the balance.

@@ -1,7 +1,7 @@
 //! The defaults of a study. They never change, so that a stored study can be resumed.
 
 use robopt_evaluation::Options;
-use robopt_model::{Definition, Instance, Kind, Variable};
+use robopt_model::{Definition, Instance, Kind, Parametric, Variable};
 
 /// The concepts that a study solves unless others are named.
 const CONCEPTS: [&str; 8] = [
@@ -18,16 +18,20 @@ const CONCEPTS: [&str; 8] = [
 /// Fills in the parameters that were not given. Those that `compare` would choose differ from one
 /// instance to the next, and could not be pooled.
 pub fn choose_study_parameters(options: &mut Options, instance: &Instance) {
-    let has_intervals = instance.kind() == Kind::Intervals;
+    let has_intervals = instance.scenario_count() == 0;
     if options.concepts.is_empty() {
         // With intervals recovery mostly repeats the strict plan, and it needs binary variables.
         let recovers = !has_intervals && instance.variables().iter().any(Variable::is_binary);
         let is_usual = |name: &&str| match *name {
             "recoverable" => recovers,
-            "budget" => instance.kind() != Kind::Scenarios,
+            "budget" => has_intervals || instance.kind() == Kind::Certain,
             _ => true,
         };
         options.concepts = CONCEPTS.into_iter().filter(is_usual).map(String::from).collect();
+        // What scenarios and foresight are worth rests on the best expected value.
+        if !has_intervals && instance.parametric().is_some_and(Parametric::has_later) {
+            options.concepts.push("expected".to_owned());
+        }
     }
     for concept in Definition::all() {
         let Some((first, later)) = concept.parameters.split_first() else { continue };

@@ -11,4 +11,5 @@ mod manners;
 mod risks;
 mod sandbox;
 mod solve;
+mod stages;
 mod study;

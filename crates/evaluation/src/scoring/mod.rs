@@ -76,6 +76,8 @@ pub(crate) struct Standing {
     pub(crate) breaks: Option<String>,
     /// How it can fail, if only elsewhere.
     pub(crate) can_break: Option<String>,
+    /// Why it is not known whether it can.
+    pub(crate) worst_unknown: Option<String>,
 }
 
 /// The cases in which one row is broken.
@@ -116,6 +118,7 @@ impl Runner<'_> {
             nominal,
             worst,
             can_break: broken(Region::Whole).filter(|_| breaks.is_none()),
+            worst_unknown: None,
             breaks,
         }
     }

@@ -12,19 +12,24 @@ pub(crate) fn adapts(instance: &Instance) -> bool {
     instance.parametric().is_some_and(|parametric| parametric.has_later())
 }
 
-/// Why an answer leaves the plan without a value, if it does.
-fn fault(answer: &Result<Outcome, Error>) -> Option<String> {
+/// How the plan fails, if an answer proves that it does.
+fn failure(answer: &Result<Outcome, Error>) -> Option<String> {
+    let outcome = answer.as_ref().ok().filter(|outcome| outcome.status() == Status::Infeasible)?;
+    Some(
+        outcome
+            .notes
+            .first()
+            .map_or("no later decisions meet every row", String::as_str)
+            .to_owned(),
+    )
+}
+
+/// Why an answer tells neither a value nor a failure, if it does not.
+fn doubt(answer: &Result<Outcome, Error>) -> Option<String> {
     match answer {
-        Ok(outcome) if outcome.solution.is_some() => None,
-        Ok(outcome) if outcome.status() == Status::Infeasible => Some(
-            outcome
-                .notes
-                .first()
-                .cloned()
-                .unwrap_or_else(|| "no later decisions meet every row".into()),
-        ),
-        Ok(_) => Some("no solver could tell within the limits whether it copes".into()),
-        Err(error) => Some(format!("no solver could tell whether it copes: {error}")),
+        Ok(outcome) if outcome.solution.is_some() || outcome.status() == Status::Infeasible => None,
+        Ok(_) => Some("the worst case of this plan was not found within the limits".into()),
+        Err(error) => Some(error.to_string()),
     }
 }
 
@@ -54,7 +59,7 @@ impl Runner<'_> {
         let nominal = self.solver.respond(plan, &scenario, &phase.limits());
         let worst = self.solver.worst(plan, Region::Whole, &phase.limits());
         let value = |answer: &Result<Outcome, Error>| answer.as_ref().ok()?.value();
-        let fails = nominal.as_ref().is_ok_and(|outcome| outcome.status() == Status::Infeasible);
+        let breaks = failure(&nominal);
         Standing {
             nominal: if adapts(instance) {
                 value(&nominal)
@@ -62,8 +67,9 @@ impl Runner<'_> {
                 Some(instance.value(plan, &scenario))
             },
             worst: value(&worst),
-            breaks: fault(&nominal).filter(|_| fails),
-            can_break: fault(&worst).filter(|_| !fails),
+            can_break: failure(&worst).filter(|_| breaks.is_none()),
+            worst_unknown: doubt(&worst).filter(|_| breaks.is_none()),
+            breaks,
         }
     }
 

@@ -11,7 +11,7 @@ use crate::Error;
 use crate::error::{listed, quoted};
 use crate::hash::{HashMap, IndexSet};
 use crate::name_list::NameList;
-use crate::names::{nearest, tidy};
+use crate::names::{narrow, nearest, tidy};
 
 /// What Pyomo puts before the name of a constraint. It puts `_` after it.
 const PYOMO_PREFIXES: [&str; 5] = ["c_e_", "c_l_", "c_u_", "r_l_", "r_u_"];
@@ -68,7 +68,10 @@ impl Likeness {
 /// Whether a name is this word, but for its letter case and its marks.
 pub(super) fn is_spelling(name: &str, word: &str) -> bool {
     fn plain(text: &str) -> impl Iterator<Item = char> {
-        text.chars().map(|c| if c.is_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+        text.trim_end_matches('.')
+            .chars()
+            .map(narrow)
+            .map(|c| if c.is_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
     }
     plain(name).eq(plain(word))
 }
@@ -102,6 +105,7 @@ impl<'m> Spellings<'m> {
         if let Some(found) = self.names.find(&name) {
             return vec![found];
         }
+        let name: String = name.chars().map(narrow).collect();
         // Pyomo replaces every letter outside ASCII.
         let ascii: String = name.chars().map(|c| if c.is_ascii() { c } else { '_' }).collect();
         let has_sign = ["[-", "(-", ",-", "_-", " -"].iter().any(|sign| {

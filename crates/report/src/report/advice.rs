@@ -39,7 +39,8 @@ impl Advice<'_> {
             @if self.roles.safest.is_none() && has_rivals { ", and no plan here is safer" }
             ". " (view.units.heading()) ": " (view.value(base.nominal))
             @if view.varies() {
-                " " (view.nominally()) " and " (view.value(base.worst)) " in the worst case"
+                " " (view.nominally())
+                @if base.worst.is_finite() { " and " (view.value(base.worst)) " in the worst case" }
             }
             "." (self.risk(base))
         }
@@ -53,6 +54,7 @@ impl Advice<'_> {
         };
         // A worst value is no yardstick if the plan may not even be feasible there.
         let telling = view.varies()
+            && (plan.worst - base.worst).is_finite()
             && (base.group.plan().is_safe() || view.loss(plan.worst, base.worst) < 0.0);
         html! {
             b { "Plan " (chip(plan.group)) " " (role) } ". Against " (base.group.letter) " it "
@@ -73,6 +75,8 @@ impl Advice<'_> {
             @if !self.view.has_risk() {
             } @else if plan.group.plan().is_safe() {
                 " It never " (breach) ", whatever happens within your data."
+            } @else if plan.group.plan().worst_unknown.is_some() && plan.risk == 0.0 {
+                " It " (breach) " in none of " (cases) ", but its worst case is not known."
             } @else if plan.group.plan().violation_probability.is_none() {
                 " In an extreme case it " (breach) "."
             } @else if comparison.probabilities.is_some() {

@@ -7,7 +7,7 @@ use super::{broken_rule, by_plan, chip};
 use crate::decisions::{Decided, Decision, decisions, places, spread, subject};
 use crate::groups::Group;
 use crate::names::{ARROW, name};
-use crate::page::{Column, folded};
+use crate::page::{Column, folded, sentence};
 use crate::view::View;
 use crate::words::{capital, count, list, number};
 
@@ -221,6 +221,8 @@ fn hurt(view: &View, group: &Group) -> Markup {
         }
         @if let Some(rule) = &plan.breaks {
             "Even with typical numbers, " (broken_rule(view, plan, rule)) "."
+        } @else if let Some(reason) = &plan.worst_unknown {
+            (sentence(reason))
         } @else if let Some(rule) = &plan.can_break {
             "At worst, " (broken_rule(view, plan, rule)) "."
         } @else if !view.varies() && scenario.is_none() {

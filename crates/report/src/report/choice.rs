@@ -59,7 +59,7 @@ fn key(view: &View) -> Markup {
                 }
             }
             @if view.comparison.folds.is_some() { "These are the data that the plans were made for. " }
-            @if view.has_risk() && view.varies() {
+            @if view.has_risk() && view.varies() && view.comparison.adapting.is_none() {
                 "Values count the whole plan, even where it " (view.breach()) ". "
             }
             span.on-screen { "Click a plan anywhere to highlight it everywhere." }
@@ -101,7 +101,7 @@ fn plans(view: &View, base: Option<Candidate>) -> Markup {
     columns.push(Column::text("Verdict"));
     let plain = |value: f64| html! { (view.statistic(value)) };
     let table = by_plan(view, &columns, |group| {
-        let (candidate, plan) = (Candidate::new(group)?, group.plan());
+        let (candidate, plan) = (Candidate::new(view, group), group.plan());
         let value = |of| against(view, candidate, base, of);
         let mut cells = vec![chip(group), origin(view, group), value(|c| c.nominal)];
         cells.extend(mean(view.comparison, plan).filter(|_| has_mean).map(plain));
@@ -125,9 +125,15 @@ fn against(
     of: fn(&Candidate) -> f64,
 ) -> Markup {
     let value = of(&plan);
+    if value.is_infinite() {
+        return match plan.group.plan().worst_unknown {
+            Some(_) => html! { span.faint { "not known" } },
+            None => html! { span.bad { "fails" } },
+        };
+    }
     html! {
         (view.value(value))
-        @if let Some(base) = base.filter(|base| !base.group.is(plan.group)) {
+        @if let Some(base) = base.filter(|base| !base.group.is(plan.group) && of(base).is_finite()) {
             @let worse = view.loss(value, of(&base)) > 0.0;
             @match view.units.difference(value, of(&base)) {
                 Some(amount) if worse => small.bad { (amount) " worse" },

@@ -35,8 +35,8 @@ pub(super) fn later(view: &View, group: &Group) -> Markup {
         p {
             b { "Later: " }
             @if adapting.two_stages {
-                "once you know " (parameters) ", put in the real numbers, keep what is decided above, \
-                 and solve your model again for " (variables) "."
+                "once you know " (parameters) ", solve your model again with the real numbers and \
+                 with the values above fixed. That gives " (variables) "."
             } @else if group.lead.policy.is_some() {
                 "as the data come in, follow this rule."
             } @else {
@@ -145,8 +145,8 @@ fn against_fixed(view: &View, adapting: &Adapting) -> Markup {
         } @else if !adapting.worth.is_empty() {
             div.wrapping { (table(&columns, adapting.worth.iter().filter_map(row))) }
             p.note {
-                "The numbers are the " (view.objective()) " that each aim is judged by. The fixed \
-                 plan is the best one for the same aim."
+                "Each row gives the " (view.objective()) " in the worst case that its aim allows for, \
+                 or on average if that is the aim. The fixed plan is the best one for the same aim."
                 @if !adapting.balancing.is_empty() {
                     " It leaves open only what has to balance an equality: " (balancing) "."
                 }

@@ -21,7 +21,7 @@ pub(super) fn worth(comparison: &Comparison) -> String {
         Field::number("gain", |worth: &Worth| worth.gain.map(short_number)),
     ];
     let rigid = (balancing.len() == later.len()).then(|| {
-        "No fixed plan exists: every later variable balances an uncertain equality.".to_owned()
+        "There is no fixed plan to compare with: every later variable balances an uncertain equality.".to_owned()
     });
     paragraphs([
         by_fields(worth, &fields),
