@@ -19,11 +19,13 @@ const CAPACITY: f64 = 100.0;
 const DRAWS: usize = 20_000;
 /// The share by which an interval reaches to either side of its middle.
 const WIDTH: f64 = 0.5;
+/// The concepts that solve thousands of histories in minutes.
+const QUICK: &str = "--concepts nominal,strict,budget,mean-sd";
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The histories to draw for each setting
-    #[arg(long, default_value_t = 200)]
+    #[arg(long, default_value_t = 100)]
     trials: u64,
     /// Keep only the settings whose names hold this text
     #[arg(long, default_value = "")]
@@ -179,7 +181,7 @@ impl<'a> World<'a> {
                 folder.join("order.lp"),
                 "Minimize\n order\nSubject To\n demand: order >= 1\nEnd\n",
             )?;
-            return Ok(format!("order.lp --uncertainty demand.csv --max-risk {max_risk}"));
+            return Ok(format!("order.lp --uncertainty demand.csv --max-risk {max_risk} {QUICK}"));
         }
         let column = |place: usize, factor: f64| {
             self.items.iter().map(|item| factor * item[place]).collect_vec()
@@ -201,9 +203,7 @@ impl<'a> World<'a> {
             Job::Profits => "sack.json --concepts nominal,strict,budget,regret,cvar,mean-sd".into(),
             Job::Intervals => format!("sack.json --max-risk {max_risk} --distribution uniform"),
             Job::Weights | Job::Demand => {
-                format!(
-                    "sack.json --max-risk {max_risk} --concepts nominal,strict,budget,mean-sd,chance"
-                )
+                format!("sack.json --max-risk {max_risk} {QUICK} --risk 0.01")
             }
         })
     }
