@@ -2,7 +2,7 @@
 
 use robopt_uncertainty::dot;
 
-use crate::tolerances::{BINARY_ROUNDING, MODEL_TOLERANCE};
+use crate::tolerances::{BINARY_ROUNDING, MODEL_TOLERANCE, NEGLIGIBLE};
 use crate::{Case, Harm, Instance, Plan, Region, Row, Scenario, Structure, Violation};
 
 impl Instance {
@@ -129,8 +129,9 @@ impl Instance {
                 continuous = continuous.max((a * x).abs());
             }
         }
-        let factors = [continuous_factors, integer_factors].into_iter().find(|&sum| sum > 0.0);
-        let floor = factors.map_or(1.0, |sum: f64| sum.min(1.0));
+        let has_continuous = continuous_factors > NEGLIGIBLE * f64::min(integer_factors, 1.0);
+        let factors: f64 = if has_continuous { continuous_factors } else { integer_factors };
+        let floor = if factors > 0.0 { factors.min(1.0) } else { 1.0 };
         let search = if binary { (BINARY_ROUNDING * total).min(0.1 * smallest) } else { 0.0 };
         MODEL_TOLERANCE * continuous.max(floor) + search.max(count * f64::EPSILON * total)
     }
@@ -174,6 +175,14 @@ mod tests {
             let fits = |x| limit.certain_violation(&Plan::new(vec![x])).is_none();
             assert!(fits(4.000_003) && !fits(4.000_005), "{unit}");
         }
+    }
+
+    #[test]
+    fn a_negligible_coefficient_breaks_no_row() {
+        let row = Coefficients::certain(vec![1.0, 0.1 + 0.2 - 0.3]).unwrap();
+        let variables = vec![Variable::integer(0.0, 9.0), Variable::continuous(0.0, 9.0)];
+        let shut = model(variables, row, f64::NEG_INFINITY, 0.0);
+        assert_eq!(shut.certain_violation(&Plan::new(vec![0.0, 9.0])), None);
     }
 
     #[test]

@@ -12,3 +12,6 @@ pub(crate) const PROBABILITY_SUM: f64 = 0.01 + 1e-12;
 
 /// A sum as close to 1 as this is what normalising leaves, so that doing it twice changes nothing.
 pub(crate) const NORMALISED: f64 = 1e-12;
+
+/// Continuous variables whose coefficients add up to less than this do not set a row's size.
+pub(crate) const NEGLIGIBLE: f64 = 1e-12;
