@@ -39,7 +39,11 @@ pub(super) fn section(view: &View, first: &Group) -> Markup {
         let mut cells = vec![chip(group)];
         cells.extend((plans.len() > 1).then(|| match group.is(first) {
             true => html! { span.faint { "This is the plan shown above" } },
-            false => html! { (capital(&changes(view, group, first).unwrap_or_default())) },
+            false => match (changes(view, group, first), &view.comparison.adapting) {
+                (Some(changes), _) => html! { (capital(&changes)) },
+                (None, Some(_)) => html! { "The same now, but other later decisions" },
+                (None, None) => html! { "The same but for rounding" },
+            },
         }));
         cells.extend(view.is_uncertain().then(|| hurt(view, group)));
         Some(cells)
@@ -48,7 +52,7 @@ pub(super) fn section(view: &View, first: &Group) -> Markup {
         section {
             h2 { "The plans by name" }
             @if view.recommended().is_none() { h3 { "Plan " (chip(first)) } (contents(view, first)) }
-            @if plans.len() > 1 && !shared.is_empty() {
+            @if plans.len() > 1 && !shared.is_empty() && names.network.is_none() {
                 h3 { "What all plans share" }
                 (choices(view, &shared))
             }

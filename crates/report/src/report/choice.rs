@@ -177,7 +177,10 @@ fn caveats(comparison: &Comparison) -> Vec<Markup> {
     let unproven =
         plans().filter_map(|plan| Some(format!("{} ({})", name(&plan.label), gap(plan)?)));
     let planless = plans().filter(|plan| plan.solution.is_none());
-    let planless = planless.map(|plan| format!("{} ({})", name(&plan.label), verdict(plan)));
+    let planless = planless.sorted_by_key(|plan| verdict(plan)).chunk_by(|plan| verdict(plan));
+    let planless = planless.into_iter().map(|(verdict, plans)| {
+        format!("{} ({verdict})", plans.map(|plan| name(&plan.label)).join(", "))
+    });
     let qualities = [
         ("the frontier", comparison.ac_wc_frontier_quality),
         ("the optima in hindsight", comparison.optimal_curve_quality),

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use maud::{Markup, html};
-use robopt_evaluation::{Evidence, Gain, Gains, Recommendation};
+use robopt_evaluation::{Evidence, Gain, Gains, Recommendation, Rule};
 
 use super::by_name::{changes, contents};
 use super::{chip, chips, limits};
@@ -53,9 +53,12 @@ fn recommended(view: &View, advice: &Recommendation, group: &Group) -> Markup {
         (limits::of_plan(view, group))
         p { b { "Why: " } (message(&advice.reason)) }
         @if let Some(nominal) = nominal.filter(|nominal| !nominal.is(group)) {
-            p {
-                b { "Against " (chip(nominal)) ", the nominal plan" }
-                @match changes(view, group, nominal) { Some(changes) => { ": " (changes) "." }, None => ":" }
+            @let changes = changes(view, group, nominal);
+            @if changes.is_some() || advice.against_nominal.is_some() {
+                p {
+                    b { "Against " (chip(nominal)) ", the nominal plan" } ":"
+                    @if let Some(changes) = changes { " " (changes) "." }
+                }
             }
             @if let Some(gains) = &advice.against_nominal { (against(view, advice, gains)) }
         }
@@ -80,10 +83,14 @@ fn figures(view: &View, advice: &Recommendation, group: &Group) -> Markup {
             );
         }
         tiles.push((format!("{objective} on average"), view.statistic(statistics.mean)));
-        tiles.push(match plan.worst.filter(|_| advice.cases < ENOUGH_FOR_A_TAIL) {
-            Some(worst) => ("In the worst case".to_owned(), view.value(worst)),
-            None => (percentile(view), view.statistic(statistics.percentile)),
-        });
+        if advice.cases >= ENOUGH_FOR_A_TAIL {
+            tiles.push((percentile(view), view.statistic(statistics.percentile)));
+        }
+        let worst = match advice.evidence {
+            Evidence::Samples => "In the worst case",
+            _ => "In its worst scenario",
+        };
+        tiles.extend(plan.worst.map(|value| (worst.to_owned(), view.value(value))));
     } else {
         tiles.extend(plan.nominal.map(|value| (objective, view.value(value))));
     }
@@ -135,7 +142,7 @@ fn against(view: &View, advice: &Recommendation, gains: &Gains) -> Markup {
     if view.varies() {
         rows.push(row(&format!("{objective} on average"), gains.mean, distance));
         rows.push(row("Average of the worst tenth", gains.worst_tenth, distance));
-        if !view.has_risk() {
+        if advice.rule == Rule::Balance {
             rows.push(row("Halfway between the two", gains.balance, distance));
         }
     } else {

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 
 use itertools::{Itertools, chain};
 use maud::{Markup, html};
-use robopt_evaluation::Framework;
 use robopt_evaluation::study::{PlanSummary, Summary};
+use robopt_evaluation::{Definition, Framework, Kind};
 
 use crate::names::name;
 use crate::page::{message, page};
@@ -187,6 +187,11 @@ fn origins(study: &StudyReport, entries: &[Entry]) -> Markup {
     html! {
         section {
             h2 { "What the numbers rest on" }
+            ul { @for plan in &study.summary.plans {
+                @if let Some(meaning) = meaning(plan) {
+                    li { b { (name(&plan.label)) } " looks for the plan that is " (meaning) "." }
+                }
+            } }
             (tables::proofs(entries).unwrap_or_default())
             @if !study.summary.skipped.is_empty() {
                 h3 { "Skipped concepts" }
@@ -212,6 +217,16 @@ fn origins(study: &StudyReport, entries: &[Entry]) -> Markup {
             }
         }
     }
+}
+
+/// What a plan's concept looks for, unless the plan was given.
+fn meaning(plan: &PlanSummary) -> Option<String> {
+    let values = plan.parameters.values().skip(1).copied();
+    let concept =
+        Definition::named(&plan.concept)?.concept(&chain(plan.parameter, values).collect_vec());
+    let is_sampled = plan.standing(Framework::SampledScenarioCurve).is_some();
+    let kind = if is_sampled { Kind::Intervals } else { Kind::Scenarios };
+    Some(concept.ok()?.meaning(kind, plan.violation_probability.is_some()))
 }
 
 /// A loss or a probability in percent. A quantile with no value is infeasible.

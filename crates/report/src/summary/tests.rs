@@ -64,3 +64,13 @@ fn a_study_with_no_results_has_a_page_and_no_figures() {
     assert!(files["summary.html"].contains("0 instances pooled"));
     assert!(files.keys().all(|name| !name.ends_with(".svg")));
 }
+
+#[test]
+fn each_concept_is_explained_and_a_given_plan_is_not() {
+    let mut comparison = comparison(false);
+    comparison["plans"][0]["concept"] = json!("cvar");
+    comparison["plans"][0]["parameter"] = json!(0.1);
+    let page = &files(&[comparison])["summary.html"];
+    assert!(page.contains("looks for the plan that is best on average over its worst 10%"));
+    assert_eq!(page.matches("looks for").count(), 1);
+}

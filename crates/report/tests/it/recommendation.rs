@@ -23,7 +23,7 @@ fn the_report_opens_with_the_plan_and_what_is_in_it() {
     comparison["names"]["objective"] = json!("NPV");
     let sentences = [
         "Take plan C, which is never far behind the best plan in hindsight (regret).map rope ",
-        "NPV on average96In 95% of cases at least61On unseen data: 40 scenarios, each scored on a",
+        "NPV on average96In 95% of cases at least61In its worst scenario65On unseen data: 40 scenarios, each scored on a",
         "Why: It did best.",
         "the nominal plan: with rope; without tent.",
         "NPV on average2 worse1 to 3 worse",
@@ -40,7 +40,10 @@ fn the_plans_own_scenarios_give_no_confidence() {
     comparison["recommendation"]["evidence"] = json!("scenarios");
     comparison["recommendation"]["cases"] = json!(2);
     let opening = opening(comparison);
-    assert_says(&opening, &["that the plan was made for, which flatter it", "In the worst case65"]);
+    assert_says(
+        &opening,
+        &["that the plan was made for, which flatter it", "on average96In its worst scenario65"],
+    );
     assert_silent_on(&opening, &["95%"]);
 }
 
