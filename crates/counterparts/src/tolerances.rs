@@ -46,3 +46,6 @@ pub(crate) const CONTINUOUS_TIE: f64 = 1e-9;
 
 /// The amount by which a relative regret may exceed a level of similarity and still count.
 pub(crate) const SAME_REGRET: f64 = 1e-9;
+
+/// The share of its end by which a model's row of binary variables may be missed for rounding.
+pub(crate) const BINARY_ROUNDING: f64 = 1e-11;

@@ -16,6 +16,7 @@ mod scheduler;
 pub mod simplex;
 mod stacks;
 mod step;
+mod tolerances;
 
 pub use scheduler::{Coordinator, schedule, side_by_side};
 pub use stacks::Stacks;

@@ -2,8 +2,8 @@
 //!
 //! Sums of such numbers lie on the same grid, so a better plan is better by a whole step.
 
-/// Numbers are on a grid if they miss it by no more than this share of their size.
-const NOISE: f64 = 4.0 * f64::EPSILON;
+use crate::tolerances::STEP_NOISE;
+
 /// The most steps that the numbers may add up to. Beyond it, rounding could hide a step.
 const MOST_STEPS: f64 = 1e12;
 const MOST_STEPS_IF_WHOLE: f64 = 1e15;
@@ -40,7 +40,7 @@ impl CommonStep {
     /// The greatest point that is not above `value`, give or take rounding.
     pub fn floor(self, value: f64) -> f64 {
         let steps = self.steps(value);
-        self.point((steps + (NOISE * steps.abs()).min(0.25)).floor())
+        self.point((steps + (STEP_NOISE * steps.abs()).min(0.25)).floor())
     }
 
     /// The least point that is not below `value`, give or take rounding.
@@ -80,7 +80,7 @@ fn denominator_of(value: f64, limit: f64) -> Option<f64> {
     let (mut earlier, mut factor, mut rest) = (0.0, 1.0, value);
     while factor <= limit.min(1e15) {
         let product = value * factor;
-        if (product - product.round()).abs() <= NOISE * product {
+        if (product - product.round()).abs() <= STEP_NOISE * product {
             return Some(factor);
         }
         rest = 1.0 / rest.fract();

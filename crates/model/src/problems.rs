@@ -4,10 +4,8 @@ use std::borrow::Cow;
 
 use crate::error::require;
 use crate::instance::{check_names, name_or_position};
+use crate::tolerances::ROOM;
 use crate::{Coefficients, Error, Instance, Network, Plan, Projects, Row, Sense, Variable};
-
-/// The share by which a load may exceed a capacity or a budget, for the rounding of its sum.
-pub(crate) const ROOM: f64 = 1e-12;
 
 /// Which problem an instance is.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,6 +2,7 @@
 
 use crate::error::require;
 use crate::instance::check_names;
+use crate::tolerances::ROOM;
 use crate::{Coefficients, Error, Instance, Row, Sense, Structure, Variable};
 
 /// A quantity, such as money or staff, of which the chosen items may use only so much.
@@ -55,7 +56,7 @@ impl Projects {
     /// the positive terms, so that 0.1 + 0.2 fits 0.3.
     pub(crate) fn room(row: &Row) -> f64 {
         let returned: f64 = row.coefficients().nominal().iter().map(|a| (-a).max(0.0)).sum();
-        row.upper() + crate::problems::ROOM * (row.upper() + returned)
+        row.upper() + ROOM * (row.upper() + returned)
     }
 }
 

@@ -15,3 +15,6 @@ pub(crate) const NORMALISED: f64 = 1e-12;
 
 /// Continuous variables whose coefficients add up to less than this do not set a row's size.
 pub(crate) const NEGLIGIBLE: f64 = 1e-12;
+
+/// The share by which a load may exceed a capacity or a budget, for the rounding of its sum.
+pub(crate) const ROOM: f64 = 1e-12;

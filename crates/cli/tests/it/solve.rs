@@ -50,6 +50,7 @@ fn json_is_the_same_answer_by_either_method() {
         // Well, barn and mill earn 63, 54 and 51.
         let expected = json!({
             "format": 1, "problem": "knapsack", "concept": "strict", "parameter": null,
+            "parameters": {},
             "sense": "max", "status": "optimal", "stop": "proof", "value": 51.0, "bound": 51.0,
             "gap": 0.0, "solution": [1, 2, 3], "chosen": ["well", "barn", "mill"], "worst_case": 2,
             "worst_case_name": "wet", "method": null, "seconds": null, "notes": [],

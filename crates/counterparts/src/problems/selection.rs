@@ -9,6 +9,7 @@ use robopt_search::{Hints, Program, Shape};
 
 use super::model::Model;
 use crate::dense_rows;
+use crate::tolerances::BINARY_ROUNDING;
 use crate::tolerances::{MOST_SLACK, ROW_TOLERANCE};
 
 const MOST_VARIABLES: usize = 1000;
@@ -20,8 +21,6 @@ const MOST_LOGICAL: usize = 120;
 const LOGIC_PER_VARIABLE: usize = 3;
 /// The share of its terms by which rounding may move the sum of a row.
 const ROUNDING: f64 = MOST_VARIABLES as f64 * f64::EPSILON;
-/// The share of its end by which a model's row of binary variables may be missed for rounding.
-const BINARY_ROUNDING: f64 = 1e-11;
 /// The work of the first try of each method.
 const TRIAL_WORK: u64 = 300_000;
 

@@ -29,7 +29,8 @@ fn has_the_optimum_of_its_concept() {
             }
         }
     }
-    let linear = Concept::EACH.iter().filter(|concept| !matches!(concept, Concept::Ellipsoid(_)));
+    let not_linear = ["ellipsoid", "soft", "mean-sd", "similarity"];
+    let linear = Concept::EACH.iter().filter(|concept| !not_linear.contains(&concept.name()));
     linear.for_each(|concept| assert!(compared.contains(concept), "{concept} was never compared"));
 }
 
@@ -38,7 +39,9 @@ fn is_refused_without_a_compact_linear_form() {
     let profits = Coefficients::from_intervals(vec![1.0, 2.0, 3.0], vec![4.0, 5.0, 6.0]).unwrap();
     let weights = Coefficients::certain(vec![2.0, 3.0, 4.0]).unwrap();
     let instance = Instance::knapsack(profits, weights, 6.0).unwrap();
-    for (concept, reason) in [(Concept::Ellipsoid(1.0), "cone"), (Concept::Regret, "every rival")] {
+    for (concept, reason) in
+        [(Concept::Ellipsoid(1.0), "cone"), (Concept::Regret, "every adversary")]
+    {
         match counterpart(&instance, concept, &Limits::default()) {
             Err(Error::NotApplicable(text)) => assert!(text.contains(reason), "{text}"),
             other => panic!("{concept} gave {other:?}"),

@@ -30,6 +30,11 @@ fn a_stopped_search_has_a_plan_and_a_true_bound() {
                     Engine::new(&instance).with_method(method).solve(concept, limits).unwrap();
                 let place = format!("{family:?} {concept} {method:?} {stop:?}");
                 assert!([*stop, Stop::Proof].contains(&outcome.stop), "{place}: {outcome:?}");
+                // A level of similarity is no minimum, so a count that is cut short has no bound.
+                if concept == Concept::Similarity && outcome.stop != Stop::Proof {
+                    assert!(outcome.value().is_some() && outcome.bound.is_none(), "{place}");
+                    continue;
+                }
                 let (Some(value), Some(bound)) = (outcome.value(), outcome.bound) else {
                     panic!("{place}: {outcome:?}");
                 };

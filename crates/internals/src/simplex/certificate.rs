@@ -4,24 +4,7 @@
 //! that the bounds allow these terms.
 
 use super::{Place, Simplex, Variable, Verdict};
-
-/// A row may be missed by this share of its largest term.
-const RESIDUAL: f64 = 1e-8;
-
-/// However large other values are, a row with small terms may be missed by no more than this.
-const ABSOLUTE: f64 = 3e-7;
-
-/// The cost may lie above the bound by this share of the size of their terms.
-const GAP: f64 = 1e-9;
-
-/// Where those are all 0, rounding may leave this share of the rows' tolerance in a value.
-const DUST: f64 = 0.1;
-
-/// A sum that is below this share of the size of its terms has cancelled.
-const CANCELLED: f64 = 1e-9;
-
-/// A multiplier below this share of the largest is a rounding error.
-const NEGLIGIBLE: f64 = 1e-13;
+use crate::tolerances::{ABSOLUTE, CANCELLED, DUST, GAP, NEGLIGIBLE, RESIDUAL};
 
 impl Simplex {
     pub(super) fn certify_optimum(&mut self) -> Verdict {

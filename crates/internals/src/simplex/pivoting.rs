@@ -4,24 +4,7 @@
 //! its reduced cost asks for, and perturbed where the dual method stalls.
 
 use super::{Place, Simplex, Variable, Verdict, add_multiple};
-
-/// A bound may be missed by this share of its size.
-const PRIMAL: f64 = 1e-9;
-
-/// A program whose values are all smaller than this is treated as if they were of this size.
-const SMALL: f64 = 1e-3;
-
-/// A reduced cost may have the wrong sign by this share of the largest cost.
-const DUAL: f64 = 1e-12;
-
-/// The least size of a pivot.
-const PIVOT: f64 = 1e-9;
-
-/// Smaller entries of the tableau are rounding errors, and so is this share of the largest value.
-const NOISE: f64 = 1e-13;
-
-/// The share of a cost by which it is perturbed.
-const PERTURBATION: f64 = 1e-7;
+use crate::tolerances::{DUAL, NOISE, PERTURBATION, PIVOT, PRIMAL, SMALL};
 
 /// The steps without progress after which the costs are perturbed.
 const STALL: usize = 30;
