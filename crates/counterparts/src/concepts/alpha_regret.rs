@@ -9,15 +9,20 @@ use itertools::Itertools;
 use robopt_methods::measure::Sorted;
 use robopt_methods::{Found, Halt};
 use robopt_mip::Linear;
-use robopt_model::{Error, Limits, Plan, Variable, WorstCase};
+use robopt_model::{Error, Limits, Plan, Stop, Variable, WorstCase};
 
+use super::greatest;
 use super::regret::{first_greatest, start_from_mean};
-use crate::context::Context;
+use crate::context::{Context, Method};
 use crate::goal::Goal;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
+use crate::line::Line;
 use crate::min_max::MinMax;
 use crate::optima::{self, Optimum};
 use crate::textbook::{Counterpart, Form};
+
+/// The most pairings that are tried before the counterpart is solved.
+const MOST_PAIRINGS: usize = 20;
 
 pub(super) struct AlphaRegret<'a> {
     optima: Cow<'a, [Optimum]>,
@@ -69,6 +74,32 @@ impl Goal for AlphaRegret<'_> {
             return Ok(Some(found));
         }
         crate::dense::sorted(&self.job, start, limits)
+    }
+
+    /// Pairs the scenarios with the optima as the best plan ranks them, and solves for that pairing,
+    /// for as long as this gains. The counterpart's own relaxation says little about good plans.
+    fn warm_up(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error> {
+        let context = self.job.context;
+        let limits = context.problem.quick(limits);
+        let shifts = self.job.lines.iter().map(|line| line.shift).sorted_by(f64::total_cmp);
+        for _ in (0..MOST_PAIRINGS).take_while(|_| context.method == Method::Auto) {
+            let Some((plan, before)) = incumbent.plan().cloned().zip(incumbent.cost()) else {
+                break;
+            };
+            let costs = context.scenario_costs(&plan);
+            let order = (0..costs.len()).sorted_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+            let lines =
+                order.zip(shifts.clone()).map(|(k, shift)| Line { shift, ..self.job.lines[k] });
+            let paired =
+                greatest::minimise(MinMax { context, lines: lines.collect() }, &[plan], &limits)?;
+            if let Some(solution) = paired.solution {
+                incumbent.offer(self, solution.plan, &limits)?;
+            }
+            if paired.stop != Stop::Proof || incumbent.cost() == Some(before) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn formulate(&self, form: Form, _: Option<f64>) -> Result<Counterpart<'_>, Halt> {

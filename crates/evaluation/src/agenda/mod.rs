@@ -148,6 +148,7 @@ impl<'a> Agenda<'a> {
         let listed = self.runner.instance().kind() == Kind::Scenarios;
         let own = self.items.iter().find(|(request, _)| request.family.name() == concept.name());
         match own {
+            Some((request, _)) if request.is_out_of_reach(self.runner.instance()) => Effort::SMALL,
             Some((request, Ok(concepts))) if listed && request.is_default() => {
                 Effort::FULL.among(concepts.len())
             }

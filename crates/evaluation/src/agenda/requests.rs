@@ -9,6 +9,10 @@ use crate::scoring::adapts;
 /// The values of Γ over scenarios, which depend on no data so that none can leak through them.
 const SCENARIO_GAMMAS: [f64; 3] = [0.5, 1.0, 3.0];
 
+/// The most scenarios for which a general solver may prove alpha regret, whose counterpart has a
+/// binary variable for each pair of them.
+const MOST_PAIRED: usize = 30;
+
 /// One concept with the parameters at which it is to be solved.
 pub(crate) struct Request {
     /// The concept, with parameters that mean nothing.
@@ -64,6 +68,14 @@ impl Request {
     /// Whether it is solved only to round off the picture, and so with a small share of the work.
     pub(crate) fn is_extra(&self, instance: &Instance) -> bool {
         !self.explicit && !is_classic(self.family, instance)
+    }
+
+    /// Whether it was not asked for, and would spend all of its limit without a proof.
+    pub(crate) fn is_out_of_reach(&self, instance: &Instance) -> bool {
+        !self.explicit
+            && self.family == Concept::AlphaRegret
+            && instance.scenario_count() > MOST_PAIRED
+            && !instance.variables().iter().all(|variable| variable.is_binary())
     }
 
     /// Whether the first parameter is ours, so that only values with distinct plans are of interest.

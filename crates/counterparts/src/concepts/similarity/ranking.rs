@@ -13,6 +13,8 @@ use crate::tolerances::{SAME_REGRET, SUM_ROUNDING};
 
 /// The work that enumeration gets for each plan of a model, before CBC takes over.
 const WORK_PER_PLAN: u64 = 20_000;
+/// The most plans that the textbook method ranks by no-good rows, each of which slows the next solve.
+const MOST_EXCLUDED: usize = 20;
 /// The work that a solve by CBC is counted as.
 const SOLVE_WORK: u64 = 10_000;
 
@@ -81,6 +83,8 @@ pub(super) struct Ranking<'a> {
     pub(super) horizon: f64,
     /// Once no-good rows are used, the program that excludes the members.
     others: Option<Program>,
+    /// Whether enumeration has kept within its work so far.
+    can_enumerate: bool,
 }
 
 impl<'a> Ranking<'a> {
@@ -89,7 +93,15 @@ impl<'a> Ranking<'a> {
         observations: &'a Observations,
         own: usize,
     ) -> Self {
-        Self { context, observations, own, members: Vec::new(), horizon: -1.0, others: None }
+        Self {
+            context,
+            observations,
+            own,
+            members: Vec::new(),
+            horizon: -1.0,
+            others: None,
+            can_enumerate: true,
+        }
     }
 
     /// The number of members with a regret of at most `reach`.
@@ -99,11 +111,10 @@ impl<'a> Ranking<'a> {
 
     /// Ranks the best `wanted` plans, or all if there are fewer.
     pub(super) fn extend(&mut self, wanted: usize, limits: &Limits) -> Result<Stop, Error> {
-        let mut stop = None;
-        if self.context.method == Method::Auto && self.others.is_none() {
-            stop = self.enumerate(wanted, limits);
-        }
-        let stop = stop.map_or_else(|| self.exclude_one_by_one(wanted, limits), Ok)?;
+        let is_few = self.context.method == Method::Mip && wanted <= MOST_EXCLUDED;
+        let listed = (!is_few && self.can_enumerate).then(|| self.enumerate(wanted, limits));
+        self.can_enumerate &= listed != Some(None);
+        let stop = listed.flatten().map_or_else(|| self.exclude_one_by_one(wanted, limits), Ok)?;
         self.members.sort();
         self.horizon = match self.members.get(wanted - 1) {
             Some(last) => last.regrets[0] - SAME_REGRET / 2.0,
@@ -133,7 +144,7 @@ impl<'a> Ranking<'a> {
         let mut best = Best { ranking: self, wanted, heap: BinaryHeap::new() };
         let stop = context.list_plans(&[], &costs, &mut best, &limits)?;
         if stop == Stop::Proof {
-            self.members = best.heap.into_vec();
+            (self.members, self.others) = (best.heap.into_vec(), None);
         }
         (stop != Stop::WorkLimit || own.is_none()).then_some(stop)
     }

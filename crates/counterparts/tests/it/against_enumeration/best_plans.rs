@@ -4,8 +4,8 @@
 use itertools::Itertools;
 use robopt_counterparts::{Engine, Method};
 use robopt_model::{
-    Coefficients, Concept, Error, Harm, Instance, Limits, Plan, Region, Row, Sense, Solver, Status,
-    Structure, Variable,
+    Coefficients, Concept, Error, Family, Harm, Instance, Limits, Plan, Region, Row, Sense, Solver,
+    Status, Structure, Variable,
 };
 
 use super::{compare, largest, seeds};
@@ -250,4 +250,16 @@ fn continuous_variables() {
             assert!((outcome.value().unwrap() - value).abs() < 1e-6, "{concept}: {outcome:?}");
         }
     }
+}
+
+/// The proof takes hundreds of plans, far more than no-good rows could rank.
+#[test]
+fn similarity_of_an_assignment_with_many_plans() {
+    let instance = Family::AssignmentScenarios.generate(1, Some(6), Some(4)).unwrap();
+    let [auto, mip] = [Method::Auto, Method::Mip].map(|method| {
+        let limits = Limits::default().with_work(2_000_000);
+        Engine::new(&instance).with_method(method).solve(Concept::Similarity, &limits).unwrap()
+    });
+    assert_eq!((auto.status(), mip.status()), (Status::Optimal, Status::Optimal));
+    assert_eq!(auto.solution, mip.solution);
 }
