@@ -29,3 +29,6 @@ pub(crate) const COARSEST_STEP: f64 = 2e-6;
 
 /// Two lines that cross within this share of a gap from its end say nothing new.
 pub(crate) const CROSSING: f64 = 1e-3;
+
+/// A plan with a larger gap tells little about its concept.
+pub(crate) const ROUGH_GAP: f64 = 0.02;

@@ -12,14 +12,13 @@ use crate::agenda::{self, Role, Solved, share, solve_all};
 use crate::price_of_robustness::wilson;
 use crate::runner::{Effort, Runner};
 use crate::scoring::{Cases, Score};
+use crate::tolerances::ROUGH_GAP;
 use crate::{Options, Quality, ac_wc};
 
 /// The number of folds unless another is asked for.
 const FOLDS: usize = 5;
 /// The fewest scenarios that are validated unless it is asked for.
 const FEWEST_SCENARIOS: usize = 30;
-/// A plan with a larger gap tells little about its concept.
-const ROUGH_GAP: f64 = 0.02;
 
 /// The number of folds, if the instance is to be validated.
 pub(crate) fn folds(instance: &Instance, options: &Options) -> Result<Option<usize>, Error> {

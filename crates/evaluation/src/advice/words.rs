@@ -4,6 +4,7 @@
 use itertools::Itertools;
 
 use crate::price_of_robustness::wilson;
+use crate::tolerances::ROUGH_GAP;
 use crate::{Evidence, Gain, PlanResult, Recommendation, Rule};
 
 pub(super) const NO_PLAN: &str =
@@ -104,7 +105,8 @@ pub(super) fn warning(
         .then(|| "Plans look better on their own scenarios than they will on new data.".to_owned());
     let given = (entry.concept == PlanResult::GIVEN && advice.evidence == Evidence::Validation)
         .then(|| "If this plan was made from these scenarios, they flatter it.".to_owned());
-    let unproven = (entry.is_unproven() && advice.evidence == Evidence::Validation).then(|| {
+    let is_rough = entry.is_unproven() && entry.gap.is_none_or(|gap| gap > ROUGH_GAP);
+    let unproven = (is_rough && advice.evidence == Evidence::Validation).then(|| {
         "It is not proven best under its concept, so the plans of the folds may be unlike it."
             .to_owned()
     });

@@ -12,7 +12,8 @@ use crate::{Coefficients, Error, Plan, Row, Violation};
 /// Places, the arcs between them, and the two ends of a trip.
 ///
 /// Variable i is 1 where arc i is travelled. A plan is a simple path from the source to the target,
-/// which [`Instance::certain_violation`] checks. The instance's rows do not say all of that: they
+/// which [`crate::Instance::certain_violation`] checks.
+/// The instance's rows do not say all of that: they
 /// conserve the flow at each place of a directed network, and an undirected one has none.
 ///
 /// ```
