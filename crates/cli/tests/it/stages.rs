@@ -123,6 +123,13 @@ fn a_held_out_day_fills_no_gap() {
 }
 
 #[test]
+fn a_stored_answer_with_a_rule_still_opens() {
+    let flags = "--concepts nominal --plan fixtures/stored/plan-with-rule.json --samples 5";
+    let comparison = sandbox().json(&format!("compare {KILN} {flags}"));
+    assert_near(&entry(&comparison, "given")["worst"], 5550.0);
+}
+
+#[test]
 fn an_answer_with_a_rule_comes_back_as_the_same_plan() {
     let sandbox = sandbox();
     sandbox.write("plan.json", sandbox.output(&format!("solve {KILN} --concept strict --json")));
