@@ -12,6 +12,7 @@ pub(crate) use input::{InputArguments, tell_notices};
 pub(crate) use search::SearchArguments;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use robopt_model::Domain;
 
 /// Parses one of `choices` by its name, and offers the names in help, errors and completions.
 pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
@@ -23,13 +24,8 @@ pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-pub(crate) fn non_negative(text: &str) -> Result<f64, &'static str> {
-    let valid = |number: &f64| number.is_finite() && *number >= 0.0;
-    let number = text.trim().parse().ok().filter(valid);
-    number.map(f64::abs).ok_or(match text.contains(',') {
-        true => "expected a number without commas, such as 1200 or 2.5",
-        false => "expected a number of zero or more",
-    })
+pub(crate) fn non_negative(text: &str) -> Result<f64, String> {
+    Domain::Number.parse(text)
 }
 
 fn count(text: &str) -> Result<usize, &'static str> {

@@ -90,6 +90,6 @@ impl SearchArguments {
 }
 
 /// Takes `2e6` as well as `2000000`.
-fn work(text: &str) -> Result<u64, &'static str> {
+fn work(text: &str) -> Result<u64, String> {
     non_negative(text).map(|units| units as u64)
 }

@@ -80,9 +80,12 @@ impl Goal for AlphaRegret<'_> {
     /// for as long as this gains. The counterpart's own relaxation says little about good plans.
     fn warm_up(&self, incumbent: &mut Incumbent, limits: &Limits) -> Result<(), Error> {
         let context = self.job.context;
+        if context.method != Method::Auto {
+            return Ok(());
+        }
         let limits = context.problem.quick(limits);
         let shifts = self.job.lines.iter().map(|line| line.shift).sorted_by(f64::total_cmp);
-        for _ in (0..MOST_PAIRINGS).take_while(|_| context.method == Method::Auto) {
+        for _ in 0..MOST_PAIRINGS {
             let Some((plan, before)) = incumbent.plan().cloned().zip(incumbent.cost()) else {
                 break;
             };

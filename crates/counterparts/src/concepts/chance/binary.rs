@@ -79,7 +79,7 @@ fn job<'a>(setting: &'a Setting, allowed: f64, admits: &'a dyn Fn(&Plan) -> bool
     };
     ChanceJob {
         variables: instance.variables(),
-        costs: setting.mean.iter().map(|value| context.sign() * value).collect(),
+        costs: context.as_costs(&setting.mean).into_owned(),
         certain: certain.flat_map(|row| inequalities(row, 0)).collect(),
         scenarios: setting.probabilities.iter().enumerate().map(scenario).collect(),
         allowed,

@@ -58,7 +58,7 @@ fn curve(context: &Context, limits: &Limits) -> Result<Arc<IdealCurve>, Halt> {
         let work = share.work().map_or(most, |work| work.min(most));
         curve.list_plans(context, &share.with_work(work));
     }
-    match subsets::prove(context, &mut curve, &limits.share(1.0)) {
+    match subsets::prove(context, &mut curve, limits) {
         Ok(()) => curve.give_up(Stop::Numerical),
         Err(Halt::Stopped(stop)) => curve.give_up(stop),
         Err(failed) => return Err(failed),

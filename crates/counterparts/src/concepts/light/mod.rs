@@ -118,15 +118,16 @@ impl Goal for Light<'_> {
     /// Of the plans with the least violation, takes the one with the best worst value.
     fn complete(&self, best: &mut (Plan, Assessment), limits: &Limits) -> Result<(), Error> {
         let Within::Violation(first) = &self.within else { return Ok(()) };
+        if first.most.is_some() || limits.reached(0).is_some() {
+            return Ok(());
+        }
         let second = Self {
             nominal: self.nominal.clone(),
             within: Within::Violation(LeastViolation { most: Some(best.1.cost), ..*first }),
         };
         let starts = std::slice::from_ref(&best.0);
-        if first.most.is_none()
-            && limits.reached(0).is_none()
-            && let Some(found) =
-                driver::run_from(&second, starts, first.context.instance.sense(), limits)?.solution
+        if let Some(found) =
+            driver::run_from(&second, starts, first.context.instance.sense(), limits)?.solution
             && let Verdict::Worth(worth) = self.assess(&found.plan, limits)?
         {
             *best = (found.plan, worth);
