@@ -56,9 +56,8 @@ pub(crate) fn run_from(
     let bound = bound.is_finite().then(|| in_sense(bound));
     let mut outcome = Outcome::new(found.stop, solution, bound, found.method);
     outcome.notes = found.notes;
-    if cut_short && outcome.solution.is_some() && goal.note().is_none() {
-        let note = "a limit cut short the valuing of this plan, so its true value may be better";
-        outcome.notes.push(note.into());
+    if cut_short && outcome.solution.is_some() {
+        outcome.notes.push(goal.cut_short_note().into());
     }
     Ok(outcome)
 }

@@ -7,6 +7,10 @@ use crate::context::Context;
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::textbook::{Counterpart, Form};
 
+/// The usual [`Goal::cut_short_note`].
+pub(crate) const VALUING_CUT_SHORT: &str =
+    "a limit cut short the valuing of this plan, so its true value may be better";
+
 /// A concept applied to an instance, as a cost to minimise: a regret, or a value times the sign of
 /// the instance's sense.
 pub(crate) trait Goal {
@@ -44,6 +48,11 @@ pub(crate) trait Goal {
     /// Replaces the best plan by a more useful one of the same cost, where the cost leaves a choice.
     fn complete(&self, _best: &mut (Plan, Assessment), _limits: &Limits) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// What it means for the user that the best plan's assessment was cut short.
+    fn cut_short_note(&self) -> &'static str {
+        VALUING_CUT_SHORT
     }
 
     /// What the user should know about the concept on this instance.

@@ -135,9 +135,7 @@ impl Goal for Light<'_> {
         Ok(())
     }
 
-    fn note(&self) -> Option<&'static str> {
-        (self.nominal.optimum.stop != Stop::Proof).then_some(
-            "the nominal optimum is not proven, so this plan may give up more than the allowance",
-        )
+    fn cut_short_note(&self) -> &'static str {
+        "the nominal optimum is not proven, so this plan may give up more than the allowance"
     }
 }

@@ -16,7 +16,7 @@ use robopt_model::{Error, Limits, Plan, Stop, WorstCase};
 
 use super::copies::{self, Aim, Copies};
 use crate::context::{Context, Values, at_least, time_share};
-use crate::goal::Goal;
+use crate::goal::{Goal, VALUING_CUT_SHORT};
 use crate::incumbent::{Assessment, Incumbent, Verdict};
 use crate::textbook::{Counterpart, Form};
 use crate::tolerances::{CONTINUOUS_SLACK, CONTINUOUS_TIE, DISCRETE_SLACK};
@@ -196,9 +196,12 @@ impl Goal for RecoveryToOptimality<'_> {
         if self.counts_flips { copies::complete(self.context, plan, limits) } else { Ok(()) }
     }
 
-    fn note(&self) -> Option<&'static str> {
-        self.unproven.map(|_| {
-            "some scenario's optimum is not proven, so the changes lead to the best plans known"
-        })
+    fn cut_short_note(&self) -> &'static str {
+        match self.unproven {
+            Some(_) => {
+                "some scenario's optimum is not proven, so the changes lead to the best plans known"
+            }
+            None => VALUING_CUT_SHORT,
+        }
     }
 }
